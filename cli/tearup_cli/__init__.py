@@ -1,0 +1,1 @@
+"""The `tearup` command, and the local AWS runtime."""

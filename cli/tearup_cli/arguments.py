@@ -1,0 +1,47 @@
+"""Arguments that several commands share."""
+
+import argparse
+import math
+from datetime import date
+
+from tearup.domain.venue import CBOE, VENUES, Venue, venue_from
+from tearup.errors import Refused
+
+
+def business_date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a date; write it as YYYY-MM-DD") from None
+
+
+def positive_number(text: str) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not 0 < number < math.inf:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number above zero")
+    return number
+
+
+def seed(text: str) -> int:
+    if not (text.isascii() and text.isdigit()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from zero up")
+    return int(text)
+
+
+def add_date(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
+    parser.add_argument("--date", type=business_date, required=required, help="the business date, as YYYY-MM-DD")
+
+
+def add_venue(parser: argparse.ArgumentParser) -> None:
+    choices = " or ".join(VENUES)
+    parser.add_argument("--venue", type=_venue, default=CBOE, help=f"{choices}, or settings as JSON (default: cboe)")
+
+
+def _venue(text: str) -> Venue:
+    try:
+        return venue_from(text)
+    except Refused as refusal:
+        raise argparse.ArgumentTypeError(str(refusal)) from None

@@ -1,0 +1,43 @@
+"""The entry point: finds the command, and turns a refusal into a message and an exit code."""
+
+import argparse
+import sys
+import time
+from collections.abc import Sequence
+from importlib import import_module
+
+from tearup.errors import Refused
+
+COMMANDS = {
+    "demo": "run a whole day through the real stack, on a local mock of AWS",
+    "compress": "find the closing trades for a market folder",
+    "match": "list what pairs of firms in a market folder could cross",
+    "validate": "check a position file as an upload would be checked",
+    "prices": "make compression prices from a quote table or reference data",
+    "sample": "write a practice market of made-up firms",
+    "ops": "operate a deployed stack: firms, calendar, listing, prices and settings",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command. Returns 0 if done and 1 if an input was refused; wrong usage exits with 2."""
+    started = time.monotonic()
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(prog="tearup", description="Portfolio compression for listed options.")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        if words[:1] == [name]:
+            module = import_module(f"tearup_cli.commands.{name}")
+            module.declare(command)
+            command.set_defaults(run=module.run, started=started, usage_error=command.error)
+    args = parser.parse_args(words)
+    try:
+        return int(args.run(args))
+    except Refused as refusal:
+        print(refusal, file=sys.stderr)
+    except OSError as error:
+        print(f"{error.filename}: {error.strerror}" if error.filename else error, file=sys.stderr)
+    except KeyboardInterrupt:
+        return 130
+    return 1

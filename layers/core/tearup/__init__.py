@@ -1,0 +1,1 @@
+"""Portfolio compression for listed options. docs/library.md names the public surface."""

@@ -1,0 +1,75 @@
+"""A venue's settings: what it lists, where it is, and the times of its day."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
+from datetime import time
+from itertools import pairwise
+from typing import Any
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from tearup.errors import Refused
+
+_TIMES = ("opens", "cutoff", "solve_by", "answer_by", "closes")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Venue:
+    name: str
+    time_zone: str
+    currency: str
+    calendar: str  # a market code of the `holidays` package
+    multipliers: Mapping[str, int] = field(default_factory=dict)  # by class; empty if the listing gives them
+    reference_data: str = ""  # where reference data files are fetched from; empty if operators load the listing
+    opens: time = time(13, 0)
+    cutoff: time = time(16, 50)
+    solve_by: time = time(17, 5)
+    answer_by: time = time(17, 28)
+    closes: time = time(18, 30)
+    review_minutes: int = 10  # the least time that firms get to answer
+
+    def __post_init__(self) -> None:
+        try:
+            ZoneInfo(self.time_zone)
+        except (ZoneInfoNotFoundError, ValueError):
+            raise Refused(f"{self.time_zone!r} is not a time zone. Use a name such as America/New_York.") from None
+        for earlier, later in pairwise(_TIMES):
+            if getattr(self, earlier) >= getattr(self, later):
+                raise Refused(f"The venue's {earlier} time must be before its {later} time.")
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self), default=time.isoformat)
+
+
+CBOE = Venue(
+    name="cboe", time_zone="America/New_York", currency="USD", calendar="XNYS", multipliers={"SPX": 100, "SPXW": 100}
+)
+CEDX = Venue(
+    name="cedx",
+    time_zone="Europe/Amsterdam",
+    currency="EUR",
+    calendar="XECB",
+    cutoff=time(18, 20),
+    solve_by=time(18, 35),
+    answer_by=time(18, 58),
+    closes=time(20, 0),
+)
+VENUES = {venue.name: venue for venue in (CBOE, CEDX)}
+
+
+def venue_from(settings: str | Mapping[str, Any]) -> Venue:
+    """A built-in venue by name, or from settings (a mapping or its JSON) that override the venue they name."""
+    try:
+        if isinstance(settings, str):
+            settings = json.loads(settings) if settings.lstrip().startswith("{") else {"name": settings}
+        assert not isinstance(settings, str)
+        values = {key: time.fromisoformat(value) if key in _TIMES else value for key, value in settings.items()}
+    except (TypeError, ValueError) as error:
+        raise Refused(f"The venue's settings cannot be read: {error}.") from None
+    if unknown := values.keys() - {known.name for known in fields(Venue)}:
+        raise Refused(f"A venue has no setting named {', '.join(sorted(unknown))}.")
+    if values.get("name") in VENUES:
+        return replace(VENUES[values["name"]], **values)
+    if not values.keys() >= {"name", "time_zone", "currency", "calendar"}:
+        raise Refused(f"Name a built-in venue ({', '.join(VENUES)}), or give name, time_zone, currency and calendar.")
+    return Venue(**values)

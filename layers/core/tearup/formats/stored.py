@@ -1,0 +1,94 @@
+"""Submissions, listings, prices and proposals as Parquet."""
+
+import numpy as np
+import pyarrow as pa
+
+from tearup.domain.listing import Listing, Prices
+from tearup.domain.proposal import Proposal
+from tearup.domain.submission import Coefficients, Limit, Submission
+from tearup.formats.parquet import read_table, series_columns, series_from, write_table
+
+
+def dump_submission(submission: Submission) -> bytes:
+    """A row for each position, with lists of its non-zero coefficients."""
+    cells = submission.coefficients
+    order = np.argsort(cells.position, kind="stable")
+    starts = np.searchsorted(cells.position[order], np.arange(len(submission.qty) + 1))
+    columns = series_columns(submission.series) | {
+        "qty": submission.qty,
+        "theo_cents": submission.theo_cents,
+        "benefit_cents": submission.benefit_cents,
+        "limit": pa.LargeListArray.from_arrays(starts, cells.limit[order].astype(np.int32)),
+        "coefficient_micros": pa.LargeListArray.from_arrays(starts, cells.value_micros[order]),
+    }
+    return write_table(
+        "submission",
+        columns,
+        max_cost_cents=submission.max_cost_cents,
+        max_cost_benefit_micros=submission.max_cost_benefit_micros,
+        limits=[[limit.label, limit.minimum_cents, limit.maximum_cents] for limit in submission.limits],
+    )
+
+
+def load_submission(data: bytes) -> Submission:
+    table, facts = read_table("submission", data)
+    lists = table["limit"].combine_chunks()
+    limit = lists.flatten().to_numpy()
+    order = np.argsort(limit, kind="stable")
+    coefficients = Coefficients(
+        limit[order].astype(np.int64),
+        lists.value_parent_indices().to_numpy()[order],
+        table["coefficient_micros"].combine_chunks().flatten().to_numpy()[order],
+    )
+    return Submission(
+        series_from(table),
+        table["qty"].to_numpy(),
+        table["theo_cents"].to_numpy(),
+        table["benefit_cents"].to_numpy(),
+        facts["max_cost_cents"],
+        facts["max_cost_benefit_micros"],
+        tuple(Limit(*limit) for limit in facts["limits"]),
+        coefficients,
+    )
+
+
+def dump_listing(listing: Listing) -> bytes:
+    return write_table("listing", series_columns(listing.series) | {"multiplier": listing.multiplier})
+
+
+def load_listing(data: bytes) -> Listing:
+    table, _ = read_table("listing", data)
+    return Listing(series_from(table), table["multiplier"].to_numpy())
+
+
+def dump_prices(prices: Prices) -> bytes:
+    columns = {"multiplier": prices.listing.multiplier, "price_micros": prices.price_micros}
+    return write_table("price list", series_columns(prices.listing.series) | columns)
+
+
+def load_prices(data: bytes) -> Prices:
+    table, _ = read_table("price list", data)
+    return Prices(Listing(series_from(table), table["multiplier"].to_numpy()), table["price_micros"].to_numpy())
+
+
+def dump_proposal(proposal: Proposal) -> bytes:
+    """A row for each firm, with a list of its traded quantities."""
+    columns = {
+        "firm": pa.array(proposal.traded_qty.keys(), pa.string()),
+        "traded_qty": pa.array(proposal.traded_qty.values(), pa.list_(pa.int64())),
+    }
+    return write_table(
+        "proposal",
+        columns,
+        benefit_cents=proposal.benefit_cents,
+        bound_cents=proposal.bound_cents,
+        gap=proposal.gap,
+        seed=proposal.seed,
+    )
+
+
+def load_proposal(data: bytes) -> Proposal:
+    table, facts = read_table("proposal", data)
+    rows = zip(table["firm"].to_pylist(), table["traded_qty"], strict=True)
+    traded_qty = {firm: qty.values.to_numpy() for firm, qty in rows}
+    return Proposal(traded_qty, facts["benefit_cents"], facts["bound_cents"], facts["gap"], facts["seed"])
