@@ -45,7 +45,7 @@ class SeriesArray:
 
     @classmethod
     def concatenate(cls, parts: Sequence["SeriesArray"]) -> Self:
-        columns = zip(*(part._columns for part in [cls.of([]), *parts]), strict=True)
+        columns = zip(cls.of([])._columns, *(part._columns for part in parts), strict=True)
         return cls(*(np.concatenate(column) for column in columns))
 
     def __len__(self) -> int:

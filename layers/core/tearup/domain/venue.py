@@ -63,7 +63,9 @@ def venue_from(settings: str | Mapping[str, Any]) -> Venue:
         if isinstance(settings, str):
             settings = json.loads(settings) if settings.lstrip().startswith("{") else {"name": settings}
         assert not isinstance(settings, str)
-        values = {key: time.fromisoformat(value) if key in _TIMES else value for key, value in settings.items()}
+        values: dict[str, Any] = {
+            key: time.fromisoformat(value) if key in _TIMES else value for key, value in settings.items()
+        }
     except (TypeError, ValueError) as error:
         raise Refused(f"The venue's settings cannot be read: {error}.") from None
     if unknown := values.keys() - {known.name for known in fields(Venue)}:
