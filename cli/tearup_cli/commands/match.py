@@ -1,0 +1,39 @@
+"""`tearup match`: write each firm's match files for a market folder."""
+
+import argparse
+from pathlib import Path
+
+from tearup.errors import Refused
+from tearup_cli import arguments
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("market", type=Path, metavar="MARKET", help="a folder with prices.csv and firms/<FIRM>.csv")
+    arguments.add_date(parser)
+    parser.add_argument("--out", type=Path, required=True, help="the folder that gets a folder of files for each firm")
+    arguments.add_venue(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from tearup.formats.market_folder import read_market
+    from tearup.formats.match_files import write_match_files
+    from tearup.matching import Book
+
+    submissions = read_market(args.market, args.date, args.venue, match_only=True).submissions
+    books = {firm: Book(submission.series, submission.qty) for firm, submission in submissions.items()}
+    if len(books) < 2:
+        raise Refused(f"Matching needs two firms or more, and {args.market / 'firms'} has {len(books)}.")
+    rows = {firm: write_match_files(args.out / firm, firm, books) for firm in sorted(books)}
+    print(_table(rows))
+    print(f"Each firm's match files are in {args.out / '<FIRM>'}.")
+    return 0
+
+
+def _table(rows: dict[str, dict[str, int]]) -> str:
+    """The number of rows in each file of each firm."""
+    names = list(next(iter(rows.values())))
+    total = {name: sum(counts[name] for counts in rows.values()) for name in names}
+    lines = [("Rows", names)]
+    lines += [(firm, [f"{counts[name]:,}" for name in names]) for firm, counts in (*rows.items(), ("All firms", total))]
+    width = max(len(first) for first, _ in lines)
+    return "\n".join(first.ljust(width) + "".join(f"{cell:>14}" for cell in cells) for first, cells in lines)
