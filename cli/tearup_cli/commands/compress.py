@@ -1,0 +1,103 @@
+"""`tearup compress`: find the closing trades for a market folder, and write each firm's files."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import secrets
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tearup.errors import Refused
+from tearup_cli import arguments
+
+if TYPE_CHECKING:
+    from tearup.domain.proposal import Proposal
+    from tearup.formats.market_folder import Market
+
+# The files written are as large as those read, so the time that reading took tells how much to keep for writing.
+_WRITING_PER_SECOND_READ = 2.0
+_SECONDS_TO_EXIT = 0.1
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("market", type=Path, metavar="MARKET", help="a folder with prices.csv and firms/<FIRM>.csv")
+    arguments.add_date(parser)
+    parser.add_argument("--out", type=Path, required=True, help="the folder that gets a folder of files for each firm")
+    parser.add_argument(
+        "--seconds",
+        type=arguments.positive_number,
+        default=300.0,
+        metavar="N",
+        help="the most time for the whole command, with reading and writing (default: 300)",
+    )
+    parser.add_argument("--seed", type=arguments.seed, metavar="N", help="breaks ties (default: drawn at random)")
+    parser.add_argument(
+        "--gap", type=_share, metavar="G", help="stop this near the bound, as 0.001 or 0.1%% (default: 0.01%%)"
+    )
+    parser.add_argument("--normalise", action="store_true", help="put every firm's benefits on one scale")
+    arguments.add_venue(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from tearup.compression import DEFAULT_GAP_TARGET, compress
+    from tearup.formats.market_folder import read_market
+
+    reading_started = time.monotonic()
+    market = read_market(args.market, args.date, args.venue)
+    kept_back = _WRITING_PER_SECOND_READ * (time.monotonic() - reading_started) + _SECONDS_TO_EXIT
+    if (firms := len(market.submissions)) < 2:
+        raise Refused(f"Compression needs two firms or more, and {args.market / 'firms'} has {firms}.")
+    args.out.mkdir(parents=True, exist_ok=True)  # a bad folder is better found before the search than after
+    proposal = compress(
+        market.submissions,
+        market.prices,
+        seconds=args.started + args.seconds - kept_back - time.monotonic(),
+        seed=secrets.randbelow(2**32) if args.seed is None else args.seed,
+        gap_target=DEFAULT_GAP_TARGET if args.gap is None else args.gap,
+        normalise=args.normalise,
+    )
+    _write(args.out, market, proposal)
+    print(_outcome(market, proposal))
+    print(f"Each firm's files are in {args.out / '<FIRM>'}.")
+    return 0
+
+
+def _share(text: str) -> float:
+    try:
+        share = float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        share = math.nan
+    if not 0 <= share < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a share from 0 to below 1; write it as 0.001 or 0.1%")
+    return share
+
+
+def _write(out: Path, market: Market, proposal: Proposal) -> None:
+    from tearup.domain.token import new_token
+    from tearup.formats.proposal_files import write_proposal_files
+
+    # The summary goes last and an earlier run's goes first, so one that is there describes the files beside it.
+    summary = out / "summary.json"
+    summary.unlink(missing_ok=True)
+    for firm, submission in market.submissions.items():
+        write_proposal_files(out / firm, submission, market.prices, proposal.traded_qty[firm], new_token())
+    figures = {
+        "benefit": proposal.benefit_cents / 100,
+        "bound": proposal.bound_cents / 100,
+        "gap": proposal.gap,
+        "contracts": proposal.contracts,
+        "seed": proposal.seed,
+    }
+    summary.write_text(json.dumps(figures, indent=2) + "\n")
+
+
+def _outcome(market: Market, proposal: Proposal) -> str:
+    held = sum(sum(map(abs, submission.qty.tolist())) for submission in market.submissions.values())
+    return (
+        f"{proposal.contracts:,} of {held:,} contracts close, at {len(proposal.trading_firms)} of"
+        f" {len(market.submissions)} firms.\nBenefit {proposal.benefit_cents / 100:,.2f},"
+        f" bound {proposal.bound_cents / 100:,.2f}, gap {proposal.gap:.4%}, seed {proposal.seed}."
+    )

@@ -1,0 +1,42 @@
+"""An upper bound that holds for any prices on the limits, however they were found."""
+
+import numpy as np
+
+from tearup_solver.model import Model
+from tearup_solver.problem import Floats, Integers
+
+
+def usable(model: Model, row_prices: Floats) -> Floats:
+    """The prices, less any that lean on a side of a limit that is not there."""
+    limit = np.where(row_prices > 0, model.maximum, model.minimum)
+    return np.where(np.isfinite(limit) & np.isfinite(row_prices), row_prices, 0.0)
+
+
+def upper_bound(model: Model, row_prices: Floats) -> float:
+    """Weak duality: charge each leg for its use of the limits, drop them, and refund the limits at those prices."""
+    row_prices = usable(model, row_prices)
+    refund = row_prices * np.where(row_prices > 0, model.maximum, np.where(row_prices < 0, model.minimum, 0.0))
+    gain = reduced_benefit(model, row_prices)
+    total = np.maximum(gain, 0) @ model.capacity + refund.sum()
+    terms = (np.abs(model.benefit) + np.abs(row_prices) @ model.magnitudes) @ model.capacity
+    return float(total + 1e-13 * (terms + np.abs(refund).sum()))
+
+
+def reduced_benefit(model: Model, row_prices: Floats) -> Floats:
+    """What a contract of each leg gains after paying for its limits and for a contra at its series' clearing price."""
+    gain = model.benefit - row_prices @ model.matrix
+    bid = model.side * gain
+    reduced: Floats = gain - model.side * bid[clearing_legs(model, bid)][model.series]
+    return reduced
+
+
+def clearing_legs(model: Model, bid: Floats) -> Integers:
+    """For each series, the leg whose bid clears it: buyers who bid more and sellers who ask less trade in full."""
+    order = np.lexsort((-bid, model.series))
+    capacity = model.capacity[order]
+    first = np.searchsorted(model.series, np.arange(len(model.net)))
+    last = np.append(first[1:], model.size) - 1
+    # As the price falls past a leg, a buyer comes in or a seller drops out: either way net demand rises.
+    passed = np.cumsum(capacity)
+    wanted = (passed - capacity)[first] + model.net + model.per_series(model.capacity * (model.side < 0))
+    return order[np.clip(np.searchsorted(passed, wanted), first, last)]

@@ -1,0 +1,74 @@
+"""What goes into the optimiser and what comes out."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Integers: TypeAlias = NDArray[np.int64]
+Floats: TypeAlias = NDArray[np.float64]
+Flags: TypeAlias = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Legs:
+    """What may be traded: of each leg, a whole number of contracts from zero to its capacity."""
+
+    series: Integers  # in each series, buys must equal sells
+    side: Integers  # 1 buys and -1 sells
+    capacity: Integers
+    benefit: Floats  # per contract, of any sign
+    owner: Integers
+    group: Integers  # series that tend to share limits, such as an expiry; it guides the search and binds nothing
+
+    def closable(self) -> Integers:
+        """Each leg's capacity, or the other side's in its series if that is less."""
+        series = np.unique(self.series, return_inverse=True)[1]
+        bought, sold = (np.bincount(series, self.capacity * (self.side == side))[series] for side in (1, -1))
+        return np.minimum(self.capacity, np.where(self.side > 0, sold, bought)).astype(np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """Sparse rows, each a sum of value times contracts that must stay between its minimum and maximum.
+
+    Zero lies between the two, and either may be infinite. A row is kept exactly as the floats given,
+    so whole numbers are the way to state a decimal limit without error.
+    """
+
+    row: Integers
+    leg: Integers
+    value: Floats
+    minimum: Floats
+    maximum: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    legs: Legs
+    limits: Limits
+
+
+class Status(StrEnum):
+    """Why the search stopped. The quantities are within every limit whatever it says."""
+
+    SEARCHING = "searching"
+    OPTIMAL = "optimal"
+    WITHIN_GAP = "within gap"
+    STALLED = "stalled"
+    OUT_OF_TIME = "out of time"
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    status: Status
+    quantity: Integers  # contracts of each leg
+    benefit: float
+    bound: float  # no quantities within the limits have more benefit
+
+    @property
+    def gap(self) -> float:
+        """The share of the bound that was not reached."""
+        return max(0.0, 1 - self.benefit / self.bound) if self.bound > 0 else 0.0
