@@ -1,0 +1,97 @@
+"""A versioned S3 bucket."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from botocore.exceptions import ClientError
+
+from tearup.aws.clients import client, error_code
+
+if TYPE_CHECKING:
+    from mypy_boto3_s3 import S3Client
+
+_CONTENT_TYPES = {".csv": "text/csv; charset=utf-8", ".txt": "text/plain; charset=utf-8"}
+
+
+class Version(NamedTuple):
+    key: str
+    version_id: str
+    size: int
+    modified: datetime
+    is_current: bool
+
+
+@dataclass(frozen=True)
+class Bucket:
+    name: str
+
+    def versions(self, prefix: str) -> list[Version]:
+        """Every version under `prefix`. Those of one key come newest first."""
+        pages = self._s3.get_paginator("list_object_versions").paginate(Bucket=self.name, Prefix=prefix)
+        return [
+            Version(item["Key"], item["VersionId"], item["Size"], item["LastModified"], item["IsLatest"])
+            for page in pages
+            for item in page.get("Versions", [])
+        ]
+
+    def current(self, prefix: str) -> list[Version]:
+        """The newest version of each object under `prefix` that has not been deleted."""
+        return [version for version in self.versions(prefix) if version.is_current]
+
+    def find(self, key: str) -> Version | None:
+        # Asked for a missing object, S3 says "access denied" to a role that may not list the whole bucket.
+        return next((version for version in self.current(key) if version.key == key), None)
+
+    def read(self, key: str, version_id: str = "") -> bytes:
+        if version_id:
+            return self._s3.get_object(Bucket=self.name, Key=key, VersionId=version_id)["Body"].read()
+        return self._s3.get_object(Bucket=self.name, Key=key)["Body"].read()
+
+    def download(self, key: str, version_id: str, path: Path) -> None:
+        self._s3.download_file(self.name, key, str(path), ExtraArgs={"VersionId": version_id})
+
+    def write(self, key: str, content: bytes) -> str:
+        """Returns the new version's id."""
+        return self._s3.put_object(Bucket=self.name, Key=key, Body=content, ContentType=_type_of(key))["VersionId"]
+
+    def write_once(self, key: str, content: bytes) -> bool:
+        """Write unless the object exists. Returns whether it was written."""
+        try:
+            self._s3.put_object(Bucket=self.name, Key=key, Body=content, IfNoneMatch="*")
+        except ClientError as error:
+            if error_code(error) != "PreconditionFailed":
+                raise
+            return False
+        return True
+
+    def upload_folder(self, folder: Path, prefix: str) -> None:
+        for path in sorted(folder.iterdir()):
+            extra = {"ContentType": _type_of(path.name)}
+            self._s3.upload_file(str(path), self.name, prefix + path.name, ExtraArgs=extra)
+
+    def copy_from(self, source: "Bucket", source_key: str, key: str) -> None:
+        self._s3.copy_object(Bucket=self.name, Key=key, CopySource={"Bucket": source.name, "Key": source_key})
+
+    def hide(self, keys: list[str]) -> None:
+        """Put a delete marker on each object. Its versions stay, out of reach of those who may not read versions."""
+        remaining = iter(keys)
+        while batch := list(islice(remaining, 1000)):
+            reply = self._s3.delete_objects(Bucket=self.name, Delete={"Objects": [{"Key": key} for key in batch]})
+            if errors := reply.get("Errors"):  # reported with status 200
+                raise OSError(f"S3 kept {len(errors)} objects: {errors[0].get('Code')}")
+
+    def upload_url(self, key: str, seconds: int) -> str:
+        """A presigned URL that takes a PUT of this one object."""
+        return self._s3.generate_presigned_url("put_object", {"Bucket": self.name, "Key": key}, ExpiresIn=seconds)
+
+    @property
+    def _s3(self) -> "S3Client":
+        s3: S3Client = client("s3")
+        return s3
+
+
+def _type_of(key: str) -> str:
+    return _CONTENT_TYPES.get(Path(key).suffix, "application/octet-stream")

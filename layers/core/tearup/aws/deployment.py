@@ -1,0 +1,35 @@
+"""One deployed stack, as its functions and the operators' commands reach it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+from tearup.aws.bucket import Bucket
+from tearup.aws.mail import Mail
+from tearup.aws.records import Records
+from tearup.aws.table import Table
+from tearup.aws.timeline import Timeline
+from tearup.domain.venue import Venue, venue_from
+
+
+@dataclass(frozen=True)
+class Deployment:
+    venue: Venue
+    firm_bucket: Bucket  # what firms send and get
+    private_bucket: Bucket  # what no firm may see
+    records: Records
+    mail: Mail
+    timeline: Timeline
+
+    @classmethod
+    def described_by(cls, values: Mapping[str, str]) -> Self:
+        """From a function's environment or the stack's outputs, which use the same names."""
+        records = Records(Table(values["Table"]))
+        return cls(
+            venue_from(values["Venue"]),
+            Bucket(values["FirmBucket"]),
+            Bucket(values["PrivateBucket"]),
+            records,
+            Mail(values["Sender"], values["Operations"], records),
+            Timeline(values["StateMachine"]),
+        )

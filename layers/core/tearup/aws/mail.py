@@ -1,0 +1,41 @@
+"""Plain-text mail through SES. Each message goes to one firm, or to operations."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from tearup.aws.clients import client
+from tearup.aws.records import Records
+from tearup.cycle.notices import Message
+from tearup.domain.firm import Firm
+
+
+@dataclass(frozen=True)
+class Mail:
+    """A message is marked once it is sent, so a step that runs again does not repeat it, and none is lost."""
+
+    sender: str
+    operations: str
+    records: Records
+
+    def to_firm(self, firm: Firm, day: date, occasion: str, message: Message) -> None:
+        subject = f"Tearup {day}, {firm.id}: {message.subject}"
+        self._send_once(day, f"{firm.id}#{occasion}", firm.emails, Message(subject, message.body))
+
+    def to_operations(self, day: date, message: Message) -> None:
+        occasion = hashlib.sha256(message.body.encode()).hexdigest()
+        subject = f"Tearup {day}, operations: {message.subject}"
+        self._send_once(day, f"#{occasion}", [self.operations], Message(subject, message.body))
+
+    def _send_once(self, day: date, message_id: str, addresses: Sequence[str], message: Message) -> None:
+        if self.records.was_sent(day, message_id):
+            return
+        content = {
+            "Subject": {"Data": message.subject, "Charset": "UTF-8"},
+            "Body": {"Text": {"Data": f"{message.body}\n", "Charset": "UTF-8"}},
+        }
+        client("sesv2").send_email(
+            FromEmailAddress=self.sender, Destination={"ToAddresses": list(addresses)}, Content={"Simple": content}
+        )
+        self.records.mark_sent(day, message_id)

@@ -1,0 +1,105 @@
+"""The service's records: firms, calendar and settings, and each day's cycle, receipts and sent mail."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from tearup import clock
+from tearup.aws.table import Key, Table
+from tearup.cycle.calendar import DayKind
+from tearup.cycle.cycle import Cycle
+from tearup.cycle.settings import Settings
+from tearup.cycle.uploads import Receipt, Upload
+from tearup.domain.firm import Firm
+from tearup.errors import Refused
+
+# Partition keys. The stack's access policies are written from them.
+FIRMS = "FIRMS"
+CALENDAR = "CALENDAR"
+SETTINGS = "SETTINGS"
+CYCLES = "CYCLES"
+RECEIPTS = "RECEIPTS#"  # and the date
+MAIL = "MAIL#"  # and the date
+
+
+@dataclass(frozen=True)
+class ConfiguredDay:
+    business_date: date
+    kind: DayKind
+
+
+@dataclass(frozen=True)
+class _Sent:
+    at: datetime
+
+
+@dataclass(frozen=True)
+class Records:
+    table: Table
+
+    def firms(self) -> list[Firm]:
+        return list(self.table.query(Firm, FIRMS))
+
+    def firm(self, firm_id: str) -> Firm | None:
+        return self.table.get(Firm, (FIRMS, firm_id))
+
+    def save_firm(self, firm: Firm) -> None:
+        self.table.put((FIRMS, firm.id), firm)
+
+    def remove_firm(self, firm_id: str) -> None:
+        self.table.delete((FIRMS, firm_id))
+
+    def configured_days(self) -> list[ConfiguredDay]:
+        return list(self.table.query(ConfiguredDay, CALENDAR))
+
+    def configured_kind(self, day: date) -> DayKind | None:
+        configured = self.table.get(ConfiguredDay, (CALENDAR, str(day)))
+        return configured.kind if configured else None
+
+    def configure_day(self, day: date, kind: DayKind | None) -> None:
+        """With no kind, the venue's calendar decides again."""
+        if kind:
+            self.table.put((CALENDAR, str(day)), ConfiguredDay(day, kind))
+        else:
+            self.table.delete((CALENDAR, str(day)))
+
+    def settings(self) -> Settings:
+        return self.table.get(Settings, (SETTINGS, SETTINGS)) or Settings()
+
+    def save_settings(self, settings: Settings) -> None:
+        self.table.put((SETTINGS, SETTINGS), settings)
+
+    def find_cycle(self, day: date) -> Cycle | None:
+        return self.table.get(Cycle, (CYCLES, str(day)))
+
+    def cycle(self, day: date) -> Cycle:
+        if cycle := self.find_cycle(day):
+            return cycle
+        raise Refused(f"No cycle was started for {day}.")
+
+    def add_cycle(self, cycle: Cycle) -> Cycle:
+        return self.table.add((CYCLES, str(cycle.business_date)), cycle)
+
+    def move_cycle(self, day: date, move: Callable[[Cycle], Cycle]) -> Cycle:
+        return self.table.change(Cycle, (CYCLES, str(day)), move)
+
+    def receipt(self, upload: Upload) -> Receipt | None:
+        return self.table.get(Receipt, _receipt_key(upload))
+
+    def receipts(self, day: date, firm_id: str = "") -> list[Receipt]:
+        """One firm's receipts for the day, or every firm's."""
+        return list(self.table.query(Receipt, f"{RECEIPTS}{day}", firm_id and f"{firm_id}#"))
+
+    def add_receipt(self, receipt: Receipt) -> Receipt:
+        """The first verdict on an upload stands, and is the one returned."""
+        return self.table.add(_receipt_key(receipt.upload), receipt)
+
+    def was_sent(self, day: date, message_id: str) -> bool:
+        return self.table.get(_Sent, (f"{MAIL}{day}", message_id)) is not None
+
+    def mark_sent(self, day: date, message_id: str) -> None:
+        self.table.put((f"{MAIL}{day}", message_id), _Sent(clock.now()))
+
+
+def _receipt_key(upload: Upload) -> Key:
+    return f"{RECEIPTS}{upload.business_date}", f"{upload.firm}#{upload.id}"

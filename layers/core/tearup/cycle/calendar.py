@@ -1,0 +1,69 @@
+"""Which services run on a date, and when."""
+
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+from enum import StrEnum
+from typing import Self
+from zoneinfo import ZoneInfo
+
+import holidays
+
+from tearup.domain.venue import Venue
+from tearup.errors import Refused
+
+START_LEAD = timedelta(minutes=5)  # a day's execution starts this long before the opening
+
+
+class DayKind(StrEnum):
+    CLOSED = "closed"
+    MATCH = "match"
+    MULTILATERAL = "multilateral"  # the match service runs as well
+
+
+def why_closed(venue: Venue, day: date) -> str | None:
+    """What keeps `day` from being a full trading day by the venue's calendar, if anything does."""
+    if day.weekday() >= 5:
+        return "a weekend"
+    try:
+        supported = holidays.financial_holidays(venue.calendar).supported_categories
+    except NotImplementedError:
+        raise Refused(f"{venue.calendar!r} is not a market calendar. Use a code such as XNYS.") from None
+    categories = [category for category in ("public", "half_day") if category in supported]
+    name: str | None = holidays.financial_holidays(venue.calendar, categories=categories).get(day)
+    return name
+
+
+def kind_of_day(venue: Venue, day: date, configured: DayKind | None) -> DayKind:
+    """What an operator configured for the date, or else match only on a full trading day."""
+    return configured or (DayKind.CLOSED if why_closed(venue, day) else DayKind.MATCH)
+
+
+@dataclass(frozen=True)
+class Deadlines:
+    """The moments of one day, in UTC."""
+
+    opens: datetime
+    cutoff: datetime
+    solve_by: datetime
+    propose_by: datetime  # the last moment that leaves firms their least review time
+    answer_by: datetime
+    closes: datetime
+
+    @classmethod
+    def on(cls, day: date, venue: Venue) -> Self:
+        def at(local: time) -> datetime:
+            return datetime.combine(day, local, ZoneInfo(venue.time_zone)).astimezone(UTC)
+
+        propose_by = at(venue.answer_by) - timedelta(minutes=venue.review_minutes)
+        return cls(
+            at(venue.opens), at(venue.cutoff), at(venue.solve_by), propose_by, at(venue.answer_by), at(venue.closes)
+        )
+
+
+def local_time(moment: datetime, venue: Venue, *, seconds: bool = False) -> str:
+    """A moment as the venue's clocks show it: 16:50 EDT."""
+    return moment.astimezone(ZoneInfo(venue.time_zone)).strftime("%H:%M:%S %Z" if seconds else "%H:%M %Z")
+
+
+def local_date(moment: datetime, venue: Venue) -> date:
+    return moment.astimezone(ZoneInfo(venue.time_zone)).date()

@@ -1,0 +1,68 @@
+"""Where everything is kept. The stack's access policies are written from these same prefixes."""
+
+from datetime import date
+
+# In the firms' bucket, each followed by <firm>/<date>/
+UPLOADS = "uploads/"
+RESULTS = "firms/"
+
+# In the private bucket
+LISTINGS = "listings/"
+PRICE_DROPS = "prices/"
+REFERENCE_DATA = "reference/"
+SUBMISSIONS = "submissions/"
+FIXED_PRICES = "fixed-prices/"
+PROPOSALS = "proposals/"
+TOKENS = "tokens/"
+STAGED = "staged/"
+BOOKS = "books/"
+
+
+def uploads(firm: str, day: date) -> str:
+    return f"{UPLOADS}{firm}/{day}/"
+
+
+def results(firm: str, day: date) -> str:
+    return f"{RESULTS}{firm}/{day}/"
+
+
+def listing(day: date) -> str:
+    return f"{LISTINGS}{day}.parquet"
+
+
+def price_drops(day: date) -> str:
+    return f"{PRICE_DROPS}{day}/"
+
+
+def submission(day: date, firm: str, upload_id: str) -> str:
+    return f"{SUBMISSIONS}{day}/{firm}/{upload_id}.parquet"
+
+
+def fixed_prices(day: date) -> str:
+    return f"{FIXED_PRICES}{day}.parquet"
+
+
+def proposal(day: date, round_number: int) -> str:
+    return f"{PROPOSALS}{day}/{round_number}.parquet"
+
+
+def token(day: date, round_number: int, firm: str) -> str:
+    return f"{TOKENS}{day}/{round_number}/{firm}"
+
+
+def staged(day: date, round_number: int, firm: str) -> str:
+    """A firm's proposal files wait here until every firm's are ready."""
+    return f"{STAGED}{day}/{round_number}/{firm}/"
+
+
+def books(day: date) -> str:
+    return f"{BOOKS}{day}.parquet"
+
+
+def date_in(text: str) -> date | None:
+    """The date that one part of a key names. Only YYYY-MM-DD counts, as that is the form that is looked up."""
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        return None
+    return day if text == day.isoformat() else None

@@ -1,0 +1,20 @@
+"""What an operator can tune. A cycle keeps a copy of the settings that it ran with."""
+
+from dataclasses import dataclass
+
+from tearup.errors import Refused
+
+MOST_SOLVE_SECONDS = 780  # leaves two of a Lambda's 15 minutes for reading and saving
+
+
+@dataclass(frozen=True)
+class Settings:
+    solve_seconds: float = MOST_SOLVE_SECONDS
+    gap_target: float | None = None  # None leaves it to the optimiser
+    normalise: bool = False
+
+    def __post_init__(self) -> None:
+        if not 0 < self.solve_seconds <= MOST_SOLVE_SECONDS:
+            raise Refused(f"The solve time must be above 0 and at most {MOST_SOLVE_SECONDS} seconds.")
+        if self.gap_target is not None and not 0 <= self.gap_target < 1:
+            raise Refused("The gap target is a share from 0 to below 1: write 0.0001 for 0.01%.")
