@@ -27,24 +27,24 @@ class _Layout:
 
 
 _LAYOUTS = {
-    "outright.csv": _Layout(Crossings.outrights, ("strike",), has_put_call=True),
-    "spread.csv": _Layout(Crossings.spreads, ("strike_1", "strike_2"), has_put_call=True),
-    "combo.csv": _Layout(Crossings.combos, ("strike",), has_put_call=False),
-    "box.csv": _Layout(Crossings.boxes, ("strike_1", "strike_2"), has_put_call=False),
+    "outright": _Layout(Crossings.outrights, ("strike",), has_put_call=True),
+    "spread": _Layout(Crossings.spreads, ("strike_1", "strike_2"), has_put_call=True),
+    "combo": _Layout(Crossings.combos, ("strike",), has_put_call=False),
+    "box": _Layout(Crossings.boxes, ("strike_1", "strike_2"), has_put_call=False),
 }
 
 
 def write_match_files(folder: Path, firm: str, books: Mapping[str, Book]) -> dict[str, int]:
-    """Write `firm`'s files into `folder`, from every firm's book and its own. Returns the rows by file name."""
+    """Write `firm`'s files, `<kind>.csv`, into `folder`. `books` has its own book too. Returns the rows by kind."""
     crossings = Crossings(firm, books)
     rows = dict.fromkeys(_LAYOUTS, 0)
-    with staged(folder, list(_LAYOUTS)) as drafts:
-        for name, layout in _LAYOUTS.items():
-            with drafts[name].open("wb") as file:
+    with staged(folder, [f"{kind}.csv" for kind in _LAYOUTS]) as drafts:
+        for kind, layout in _LAYOUTS.items():
+            with drafts[f"{kind}.csv"].open("wb") as file:
                 file.write(csv_line(layout.header))
                 for lines in _lines(firm, crossings, layout):
                     file.write(end_to_end(lines))
-                    rows[name] += len(lines)
+                    rows[kind] += len(lines)
     return rows
 
 
