@@ -3,18 +3,27 @@
 import csv
 import io
 from collections.abc import Sequence
-from datetime import date
-from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 
 from tearup.domain.listing import UNPRICED, Listing, Prices
-from tearup.domain.series import Series, SeriesArray
-from tearup.domain.units import CENT_PLACES, MICRO_PLACES, MICROS_PER_CENT, to_short_text, to_units
+from tearup.domain.series import SeriesArray
+from tearup.domain.units import CENT_PLACES, MICRO_PLACES, to_short_text
 from tearup.domain.venue import Venue
 from tearup.errors import Refused
+from tearup.formats.headed_table import read_named_rows
+from tearup.formats.series_cells import (
+    SERIES_COLUMNS,
+    find_table,
+    multipliers_in,
+    no_multiplier,
+    price_micros,
+    price_places,
+    series_in,
+)
 
 
 def read_listing(source: Path | bytes, venue: Venue) -> Listing:
@@ -50,19 +59,21 @@ def write_prices(prices: Prices, sink: BinaryIO, venue: Venue, *, sources: Seque
 
 
 def _read(source: Path | bytes, venue: Venue, *, priced: bool) -> Prices:
-    data = source if isinstance(source, bytes) else source.read_bytes()
-    series, multipliers, prices = [], [], []
-    for line, row in enumerate(csv.DictReader(io.StringIO(data.decode("utf-8-sig", "replace"))), 2):
-        try:
-            strike = to_units(Decimal(row["strike"]), MICRO_PLACES)
-            series.append(Series(row["class"], date.fromisoformat(row["expiry"]), strike, row["put_call"]))
-            multipliers.append(int(row.get("multiplier") or venue.multipliers[row["class"]]))
-            if not (priced and row["price"]):
-                prices.append(UNPRICED)
-            elif venue.multipliers:
-                prices.append(to_units(Decimal(row["price"]), CENT_PLACES) * MICROS_PER_CENT)
-            else:
-                prices.append(to_units(Decimal(row["price"]), MICRO_PLACES))
-        except (KeyError, ValueError, TypeError, ArithmeticError):
-            raise Refused(f"Line {line} of the price list cannot be read.") from None
+    name = str(source) if isinstance(source, Path) else "The price list"
+    columns = (*SERIES_COLUMNS, "price") if priced else SERIES_COLUMNS
+    table = find_table(name, read_named_rows(source, name), columns)
+    if table is None:
+        raise Refused(
+            f"{name} has no header with {','.join(columns)}. If it is a quote table, give it to `tearup prices` first."
+        )
+    if not len(table):
+        raise Refused(f"{name} has no series below its header.")
+    series = series_in(table, venue)
+    table.refuse_repeats(series)
+    multipliers = multipliers_in(table, series, venue)
+    if 0 in multipliers:
+        row = multipliers.index(0)
+        raise table.refusal(row, no_multiplier(series[row].option_class, venue))
+    in_points = partial(price_micros, places=price_places(venue))
+    prices = table.numbers("price", in_points) if priced else [UNPRICED] * len(table)
     return Prices(Listing(SeriesArray.of(series), np.array(multipliers, np.int64)), np.array(prices, np.int64))

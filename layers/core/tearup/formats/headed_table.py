@@ -1,0 +1,115 @@
+"""A table whose columns are found by their headings, so their order and any others do not matter."""
+
+import re
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+from functools import cache, partial
+from pathlib import Path
+from typing import TypeVar
+
+from tearup.errors import Refused
+from tearup.formats.tabular import DateOrder, Row, Rows, date_readings, parse_date, parse_number, read_rows, shown
+
+Value = TypeVar("Value")
+
+_PLAIN_NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]{1,15})?")
+_CUT_SHORT = "The file ends in the middle of this line, so it may be truncated. Send all of it, with a last line break."
+
+
+def read_named_rows(source: Path | bytes, name: str) -> Rows:
+    """As `read_rows`, with the file's name in a refusal."""
+    try:
+        return read_rows(source)
+    except Refused as refusal:
+        raise Refused(f"{name} cannot be read. {refusal}") from None
+
+
+def heading(cell: str) -> str:
+    """A heading as it is compared: `Put/Call` is `put_call`."""
+    return "_".join(re.findall(r"[^\W_]+", cell.lower()))
+
+
+class HeadedTable:
+    """The rows below a header. A column is read only when asked for, and a refusal names its line, column and value."""
+
+    def __init__(self, name: str, file: Rows, header: Row, headings: Sequence[str], *, ragged: bool) -> None:
+        """`name` starts each message. `ragged` allows rows whose empty cells at the end were dropped."""
+        self.name = name
+        self._file, self._headings = file, list(headings)
+        while self._headings and not self._headings[-1]:
+            self._headings.pop()
+        self._rows = [row for row in file.rows if row.line > header.line]
+        width = len(self._headings)
+        for at, (_, cells) in enumerate(self._rows):
+            if len(cells) < width and at == len(self) - 1 and not file.ends_in_line_break and not self._is_ragged():
+                raise self.refusal(at, _CUT_SHORT)
+            if any(cells[width:]) or (len(cells) < width and not ragged):
+                raise self.refusal(
+                    at, f"It has {len(cells)} cells under {width} headings. Look for a stray or lost one."
+                )
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self._headings
+
+    def texts(self, column: str) -> list[str]:
+        """All empty if there is no such column."""
+        if self._headings.count(column) > 1:
+            raise Refused(f"{self.name} has more than one {column} column. Keep one.")
+        if column not in self:
+            return [""] * len(self)
+        place = self._headings.index(column)
+        return [cells[place] if place < len(cells) else "" for _, cells in self._rows]
+
+    def values(self, column: str, read: Callable[[str], Value]) -> list[Value]:
+        """`read` takes a cell, and raises Refused if it has no meaning."""
+        read_once, values = cache(read), []
+        for at, text in enumerate(self.texts(column)):
+            try:
+                values.append(read_once(text))
+            except Refused as refusal:
+                raise self.refusal(at, str(refusal), column) from None
+        return values
+
+    def numbers(self, column: str, convert: Callable[[Decimal | None], Value]) -> list[Value]:
+        """`convert` gets None for an empty cell."""
+        if not self._file.ends_in_line_break and self._headings[-1:] == [column] and _ends_short(self.texts(column)):
+            raise self.refusal(len(self) - 1, _CUT_SHORT, column)
+        return self.values(column, lambda text: convert(self._number(text)))
+
+    def dates(self, column: str) -> list[date | None]:
+        """Day-first or month-first is settled once, by all of the column."""
+        readings = [found for text in set(self.texts(column)) if (found := date_readings(text))]
+        orders = [order for order in DateOrder if all(order in found for found in readings)]
+        if not orders:
+            orders = [max(DateOrder, key=lambda order: sum(order in found for found in readings))]
+        is_settled = all(len({found.get(order) for order in orders}) == 1 for found in readings)
+        read = partial(parse_date, order=orders[0] if is_settled else None)
+        return self.values(column, lambda text: read(text) if text else None)
+
+    def refuse_repeats(self, keys: Iterable[Hashable]) -> None:
+        first: dict[Hashable, int] = {}
+        for at, key in enumerate(keys):
+            if first.setdefault(key, at) != at:
+                raise self.refusal(at, f"{shown(str(key))} is also on line {self._rows[first[key]].line}. Keep one.")
+
+    def refusal(self, row: int, why: str, column: str = "") -> Refused:
+        cell = f", {column} {shown(self.texts(column)[row])}" if column else ""
+        return Refused(f"{self.name}, line {self._rows[row].line}{cell}: {why}")
+
+    def _is_ragged(self) -> bool:
+        return any(len(cells) < len(self._headings) for _, cells in self._rows[:-1])
+
+    def _number(self, text: str) -> Decimal | None:
+        if self._file.decimal_comma is False and _PLAIN_NUMBER.fullmatch(text):
+            return Decimal(text)
+        return parse_number(text, self._file.decimal_comma) if text else None
+
+
+def _ends_short(numbers: list[str]) -> bool:
+    """Whether every number but the last has the same decimal places, and the last has fewer."""
+    places = [len(re.sub(r"^[^.,]*.?", "", text)) for text in numbers if text]
+    return len(places) > 5 and bool(numbers[-1]) and len(set(places[:-1])) == 1 and places[-1] < places[0]

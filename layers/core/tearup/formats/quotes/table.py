@@ -1,0 +1,49 @@
+"""What a quote table holds."""
+
+from dataclasses import dataclass
+from datetime import date, time
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tearup.domain.listing import Listing
+from tearup.domain.units import Integers
+
+
+@dataclass(frozen=True, eq=False)
+class Quotes:
+    """A bid, an ask and the open interest for each listed series. An empty bid or ask is UNPRICED."""
+
+    listing: Listing
+    bid_micros: Integers
+    ask_micros: Integers  # Cboe writes 0 where there is none
+    open_interest: Integers
+
+    @property
+    def is_crossed(self) -> NDArray[np.bool_]:
+        return (self.ask_micros > 0) & (self.bid_micros > self.ask_micros)
+
+    @property
+    def has_market(self) -> NDArray[np.bool_]:
+        """Both sides are there and not crossed. A bid of zero counts, as that is how a cheap option is quoted."""
+        return (self.bid_micros >= 0) & (self.ask_micros > 0) & ~self.is_crossed
+
+    def take(self, rows: Integers | NDArray[np.bool_]) -> "Quotes":
+        listing = Listing(self.listing.series.take(rows), self.listing.multiplier[rows])
+        return Quotes(listing, self.bid_micros[rows], self.ask_micros[rows], self.open_interest[rows])
+
+
+class Stamp(NamedTuple):
+    """When a table was downloaded, in the exchange's time."""
+
+    day: date
+    time_of_day: time | None
+
+
+@dataclass(frozen=True, eq=False)
+class QuoteTable:
+    name: str
+    quotes: Quotes
+    stamp: Stamp | None  # None if the table does not say, or not in a way that is certain
+    other_classes: list[str]  # left out, as the venue does not list them

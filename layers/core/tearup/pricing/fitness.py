@@ -1,0 +1,62 @@
+"""Whether a quote table can price a business date."""
+
+from datetime import date, time
+
+import numpy as np
+
+from tearup.domain.venue import Venue
+from tearup.errors import Refused
+from tearup.formats.quotes import Quotes, QuoteTable
+from tearup.formats.quotes.table import Stamp
+from tearup.pricing.priced import LEAST_PRICED_SHARE
+
+_TRADING_STARTS = time(9, 30)
+
+
+def live_quotes(table: QuoteTable, business_date: date, venue: Venue) -> tuple[Quotes, list[str]]:
+    """The series that expire after the date, and notes. Raises Refused if the table is too empty or of another day."""
+    expiry, today = table.quotes.listing.series.expiry, np.datetime64(business_date)
+    live = table.quotes.take(expiry > today)
+    count, quoted = len(live.bid_micros), int(live.has_market.sum())
+    if quoted < LEAST_PRICED_SHARE * count:
+        raise Refused(
+            f"{table.name} is unfit for pricing: {1 - quoted / count:.0%} of its {count:,} unexpired series have no "
+            "bid and ask, or a crossed one. Use a table taken while the market was quoting."
+        )
+    notes = _check_day(table, table.stamp, business_date, venue) if table.stamp else []
+    if not count:
+        raise Refused(f"{table.name} has no series that expires after {business_date}. Check the date.")
+    if not table.stamp:
+        notes.append(f"The table shows no date, so it is taken to be for {business_date}.")
+        if old := int((table.quotes.has_market & (expiry < today)).sum()):
+            notes.append(f"Check that: it still quotes {old:,} series that expired earlier.")
+    if count < len(expiry):
+        notes.append(f"Dropped {len(expiry) - count:,} series that expire on or before {business_date}.")
+    if table.other_classes:
+        notes.append(f"Dropped classes that venue {venue.name} does not list: {', '.join(table.other_classes[:10])}.")
+    return live, notes
+
+
+def _check_day(table: QuoteTable, stamp: Stamp, business_date: date, venue: Venue) -> list[str]:
+    """A table is good for the day that it was taken, and back to the last day of trading that it shows."""
+    traded = _last_trading_day(stamp, venue)
+    shows = f" and shows the close of {traded}" if traded != stamp.day else ""
+    if not traded <= business_date <= stamp.day:
+        raise Refused(
+            f"{table.name} was taken on {stamp.day}{shows}, so it cannot price {business_date}. "
+            "Check the date, or use that day's table."
+        )
+    return [f"The table was taken on {stamp.day}{shows}."] if shows else []
+
+
+def _last_trading_day(stamp: Stamp, venue: Venue) -> date:
+    import holidays  # slow to import, and most callers of this package have no use for it
+
+    try:
+        calendar = holidays.financial_holidays(venue.calendar, years=(stamp.day.year - 1, stamp.day.year))
+    except NotImplementedError:
+        raise Refused(f"{venue.calendar!r} is not a market calendar. Use a code such as XNYS.") from None
+    closed = np.busdaycalendar(holidays=list(calendar))
+    is_early = stamp.time_of_day is not None and stamp.time_of_day < _TRADING_STARTS
+    day: date = np.busday_offset(np.datetime64(stamp.day) - int(is_early), 0, roll="backward", busdaycal=closed).item()
+    return day

@@ -1,0 +1,38 @@
+"""A day's prices, with where each came from."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+from tearup.domain.listing import Prices
+
+LEAST_PRICED_SHARE = 0.5  # a file with quotes or settlement prices for fewer of its series is unfit
+
+
+class PriceSource(StrEnum):
+    MIDPOINT = "midpoint"
+    MODEL = "model"
+    SETTLEMENT = "settlement"
+    UNPRICED = "unpriced"
+
+
+_IN_WORDS = {
+    PriceSource.MIDPOINT: "at the midpoint",
+    PriceSource.MODEL: "from the model",
+    PriceSource.SETTLEMENT: "at the settlement price",
+    PriceSource.UNPRICED: "unpriced, which stay out of compression",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class PricedQuotes:
+    prices: Prices
+    sources: Sequence[PriceSource]  # for each row of the listing
+    notes: Sequence[str]
+
+    def summary(self) -> str:
+        """Counts and notes for the operator. It holds no price."""
+        counts = Counter(self.sources)
+        parts = [f"{counts[source]:,} {words}" for source, words in _IN_WORDS.items() if counts[source]]
+        return "\n".join([f"{len(self.sources):,} series: {', '.join(parts)}.", *self.notes])
