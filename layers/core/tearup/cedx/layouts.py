@@ -70,3 +70,17 @@ LPP_PRODUCTS = _layout(
 LPP_SIZES = _layout("lpp_size_group", "group min_size", whole="group min_size")
 LPP_SPREADS = _layout("lpp_spread_group", "group floor ceiling", whole="group", number="floor ceiling")
 LPP_LIQUIDITY = _layout("lpp_liquidity_group", "group max_spread", whole="group", number="max_spread")
+
+LAYOUTS = (
+    SYMBOLS,
+    PRODUCTS,
+    COMPLEX_FUTURES,
+    TICKS,
+    DAILY_ACTIVITY,
+    BASKET_COMPONENTS,
+    MARKET_MAKER_GROUPS,
+    LPP_PRODUCTS,
+    LPP_SIZES,
+    LPP_SPREADS,
+    LPP_LIQUIDITY,
+)

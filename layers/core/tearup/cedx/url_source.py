@@ -38,7 +38,7 @@ class UrlSource:
         deadline = time.monotonic() + self._seconds
         try:
             with self._opener.open(Request(url, headers={"User-Agent": "tearup"}), timeout=self._seconds) as response:
-                name = response.headers.get_filename() or f"The {kind} file"
+                name = response.headers.get_filename() or f"The {kind} file for {business_date}"
                 return Fetched(name, self._body(response, deadline))
         except HTTPError as error:
             error.close()

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from copy import copy
 from datetime import date
 from decimal import Decimal
 from functools import cache, partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Self, TypeVar
 
 from tearup.errors import Refused
 from tearup.formats.tabular import DateOrder, Row, Rows, date_readings, parse_date, parse_number, read_rows, shown
@@ -55,6 +56,12 @@ class HeadedTable:
     def __contains__(self, column: str) -> bool:
         return column in self._headings
 
+    def where(self, keep: Iterable[bool]) -> Self:
+        """Some of the rows, so that a fault in one that is of no use refuses nothing."""
+        part = copy(self)
+        part._rows = [row for row, is_kept in zip(self._rows, keep, strict=True) if is_kept]
+        return part
+
     def texts(self, column: str) -> list[str]:
         """All empty if there is no such column."""
         if self._headings.count(column) > 1:
@@ -76,7 +83,8 @@ class HeadedTable:
 
     def numbers(self, column: str, convert: Callable[[Decimal | None], Value]) -> list[Value]:
         """`convert` gets None for an empty cell."""
-        if not self._file.ends_in_line_break and self._headings[-1:] == [column] and _ends_short(self.texts(column)):
+        ends_the_file = self._headings[-1:] == [column] and self._rows[-1:] == self._file.rows[-1:]
+        if ends_the_file and not self._file.ends_in_line_break and _ends_short(self.texts(column)):
             raise self.refusal(len(self) - 1, _CUT_SHORT, column)
         return self.values(column, lambda text: convert(self._number(text)))
 

@@ -1,0 +1,54 @@
+"""Writing a practice market's folder."""
+
+import io
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from tearup.domain.venue import CBOE, Venue
+from tearup.errors import Refused
+from tearup.formats.positions import write_positions
+from tearup.formats.price_list import write_prices
+from tearup.practice.books import made_up_books, spread_over_firms
+from tearup.practice.chain import made_up_chain, quoted_chain
+from tearup.practice.desk import submission_for
+
+_FIRMS = ("ALDER", "BIRCH", "CEDAR", "HAZEL", "LARCH", "MAPLE", "ROWAN", "WILLOW")
+_FIRMS_IN_MADE_UP_MARKET = 5
+
+
+def write_practice_market(
+    out: Path, business_date: date, *, seed: int = 1, quotes: Path | None = None, venue: Venue = CBOE
+) -> None:
+    """Write prices.csv and firms/<FIRM>.csv: all made up, or on a quote table's series and open interest."""
+    rng = np.random.default_rng(seed)
+    if quotes is None:
+        chain = made_up_chain(business_date, venue)
+        books, kept = made_up_books(chain.prices.listing.series, _FIRMS_IN_MADE_UP_MARKET, rng)
+    else:
+        chain, open_interest = quoted_chain(quotes, business_date, venue)
+        books = spread_over_firms(open_interest, open_interest, len(_FIRMS), rng)
+        kept = np.zeros(books.shape, dtype=np.bool_)
+        if not books.any(axis=1).all():
+            raise Refused(
+                f"{quotes} has open interest in {np.count_nonzero(open_interest)} unexpired series, too few to spread "
+                f"over {len(_FIRMS)} firms. A plain table gives it in a column named open_interest."
+            )
+    files = {out / "prices.csv": io.BytesIO()}
+    write_prices(chain.prices, files[out / "prices.csv"], venue, sources=chain.sources)
+    for firm, book, kept_legs in zip(_FIRMS, books, kept, strict=False):
+        sink = files[out / "firms" / f"{firm}.csv"] = io.BytesIO()
+        write_positions(submission_for(book, kept_legs, chain, rng), sink)
+    _write_new(out, {path: sink.getvalue() for path, sink in files.items()})
+
+
+def _write_new(out: Path, files: Mapping[Path, bytes]) -> None:
+    """Write the files, unless that would change or join another market. Writing the same one again does no harm."""
+    for path in (out / "prices.csv", *sorted((out / "firms").glob("*"))):
+        if path.exists() and (path not in files or path.read_bytes() != files[path]):
+            raise Refused(f"{out} already holds another market ({path} differs). Name a new folder, or remove it.")
+    (out / "firms").mkdir(parents=True, exist_ok=True)
+    for path, content in files.items():
+        path.write_bytes(content)
