@@ -1,0 +1,125 @@
+"""Time, memory and disk for match files, beside pyarrow's CSV writer on the same rows.
+
+python -m benchmarks.match [MARKET... --date D]
+
+It always runs the worst case for two firms too, and exits 1 if a target is missed.
+"""
+
+import argparse
+import shutil
+import sys
+import tempfile
+from collections.abc import Mapping
+from datetime import date, timedelta
+from pathlib import Path
+
+import numpy as np
+import pyarrow.csv
+
+from benchmarks.isolated import Measured, disk_mb, isolated, measured
+from tearup.domain.series import Series, SeriesArray
+from tearup.domain.units import MICROS
+from tearup.domain.venue import CBOE
+from tearup.errors import Refused
+from tearup.formats.market_folder import read_market
+from tearup.formats.match_files import write_match_files
+from tearup.matching import Book
+
+MOST_TIMES_BARE = 3
+MOST_MB = 1_500
+LAMBDA_SECONDS = 900
+LAMBDA_DISK_MB = 10_240
+_LEAST_ROWS_TO_COMPARE = 1_000_000  # with fewer, the cost of starting a file outweighs that of its rows
+_COLUMNS = ("Market", "Job", "Rows", "CPU s", "pyarrow CPU s", "Ratio", "Peak MB", "Disk MB")
+
+
+def opposed_books(strikes: int = 500, expiries: int = 30) -> dict[str, Book]:
+    """Made-up books with the most spreads and boxes: combos that are long and short by turns, and their mirror."""
+    days = [date(2030, 1, 4) + timedelta(weeks=week) for week in range(expiries)]
+    places = [(day, rung, right) for day in days for rung in range(strikes) for right in "CP"]
+    series = SeriesArray.of(Series("SPXW", day, (4000 + 5 * rung) * MICROS, right) for day, rung, right in places)
+    sign = np.array([(-1) ** (rung + (right == "P")) for _, rung, right in places])
+    sizes = np.random.default_rng(1).integers(1, 5000, (2, len(sign)))
+    return {"FIRM01": Book(series, sign * sizes[0]), "FIRM02": Book(series, -sign * sizes[1])}
+
+
+def read_books(market: Path, business_date: date) -> dict[str, Book]:
+    submissions = read_market(market, business_date, CBOE, match_only=True).submissions
+    return {firm: Book(submission.series, submission.qty) for firm, submission in submissions.items()}
+
+
+def write_firms(out: Path, firms: list[str], books: Mapping[str, Book]) -> int:
+    return sum(sum(write_match_files(out / firm, firm, books).values()) for firm in firms)
+
+
+def bare_write_seconds(out: Path) -> float:
+    """What pyarrow takes to write the rows of these files from typed tables that are already in memory."""
+    seconds, copy = 0.0, out / "copy"
+    options = pyarrow.csv.WriteOptions(quoting_style="none", batch_size=1 << 14)
+    for path in out.rglob("*.csv"):
+        seconds += measured(pyarrow.csv.write_csv, pyarrow.csv.read_csv(path), copy, options).cpu_seconds
+        copy.unlink()
+    return seconds
+
+
+def report(name: str, books: Mapping[str, Book], out: Path) -> list[str]:
+    """Print the figures for all firms in one process, and for the largest alone. Returns the targets missed."""
+    everyone = isolated(write_firms, out, list(books), books)
+    bare = isolated(bare_write_seconds, out).result
+    ratio = everyone.cpu_seconds / bare
+    _print_job(name, f"write {len(books)} firms", everyone, f"{bare:.2f}", f"{ratio:.2f}", disk_mb(out))
+    largest = max(books, key=lambda firm: disk_mb(out / firm))
+    shutil.rmtree(out)
+    alone = isolated(write_firms, out, [largest], books)
+    disk = disk_mb(out)
+    _print_job(name, "write the largest", alone, "", "", disk)
+    shutil.rmtree(out)
+    targets = {
+        f"{MOST_TIMES_BARE} times pyarrow": ratio <= MOST_TIMES_BARE or everyone.result < _LEAST_ROWS_TO_COMPARE,
+        f"{MOST_MB:,} MB": everyone.peak_mb < MOST_MB,
+        "one Lambda for a firm": alone.cpu_seconds < LAMBDA_SECONDS and disk < LAMBDA_DISK_MB,
+    }
+    return [f"{name} misses the target of {target}." for target, is_met in targets.items() if not is_met]
+
+
+def report_market(market: Path, business_date: date, out: Path) -> list[str]:
+    read = isolated(read_books, market, business_date)
+    if len(read.result) < 2:
+        raise Refused(f"Matching needs two firms or more, and {market} has {len(read.result)}.")
+    positions = sum(len(book.qty) for book in read.result.values())
+    _print_row(market.name, "read", f"{positions:,}", f"{read.cpu_seconds:.2f}", "", "", f"{read.peak_mb:,.0f}", "")
+    missed = [f"{market.name} misses the target of {MOST_MB:,} MB in reading."] if read.peak_mb >= MOST_MB else []
+    return missed + report(market.name, read.result, out)
+
+
+def _print_job(name: str, job: str, run: Measured[int], bare: str, ratio: str, disk: float) -> None:
+    _print_row(
+        name, job, f"{run.result:,}", f"{run.cpu_seconds:.2f}", bare, ratio, f"{run.peak_mb:,.0f}", f"{disk:,.0f}"
+    )
+
+
+def _print_row(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("markets", nargs="*", type=Path, metavar="MARKET")
+    parser.add_argument("--date", type=date.fromisoformat, help="the markets' business date")
+    args = parser.parse_args()
+    if args.markets and not args.date:
+        parser.error("a market needs its --date")
+    _print_row(*_COLUMNS)
+    _print_row(*["---"] * len(_COLUMNS))
+    with tempfile.TemporaryDirectory() as scratch:
+        out = Path(scratch, "out")
+        try:
+            missed = [text for market in args.markets for text in report_market(market, args.date, out)]
+        except Refused as refusal:
+            sys.exit(str(refusal))
+        missed += report("opposed", opposed_books(), out)
+    sys.exit("\n".join(missed) or None)
+
+
+if __name__ == "__main__":
+    main()
