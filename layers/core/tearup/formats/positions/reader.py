@@ -1,50 +1,78 @@
-"""Reads a position file in its clean form."""
+"""Judges a position file against the manual's rules and the day's listing."""
 
-import csv
+from contextlib import closing
 from datetime import date
-from decimal import Decimal
 from pathlib import Path
 
-import numpy as np
-
 from tearup.domain.listing import Listing
-from tearup.domain.series import Series, SeriesArray
-from tearup.domain.submission import Coefficients, Limit, Submission
-from tearup.domain.units import to_units
+from tearup.domain.submission import Submission
+from tearup.formats.positions.body import Body
+from tearup.formats.positions.head import Head, read_head
+from tearup.formats.positions.layout import BENEFIT, MAX_FILE_BYTES, RESERVED
+from tearup.formats.positions.listed import listed_series
+from tearup.formats.positions.theo_units import PER_POINT, looks_per_point
 from tearup.formats.positions.verdict import Verdict
-from tearup.formats.tabular.findings import Findings, Rule, Weight
+from tearup.formats.tabular.findings import Findings, Rule, Unreadable, Weight
+from tearup.formats.tabular.table import Table
+
+NO_POSITIONS = Rule("The file has no positions.", "Add a row for each, under the two rows of limits.")
+NO_LIMITS = Rule(
+    "Multilateral compression needs at least one custom limit.", "Add one, or submit the file for match only."
+)
+NO_BENEFIT = Rule(
+    "Every close_benefit is zero, so multilateral compression has nothing to gain.",
+    "Give the benefit of closing each position, or submit the file for match only.",
+)
 
 
 def read_positions(
     source: Path | bytes, listing: Listing, business_date: date, *, match_only: bool = False, strict: bool = False
 ) -> Verdict:
+    """Any bytes give a verdict. `strict` refuses every form that the manual does, even if its meaning is certain."""
     findings = Findings()
+    head = submission = None
     try:
-        submission = _read(source.read_text() if isinstance(source, Path) else source.decode())
-        if (submission.series.rows_in(listing.series) >= 0).all():
-            return Verdict(submission, (), labels=tuple(limit.label for limit in submission.limits))
-        findings.add(Rule("A series is not listed."))
-    except (ValueError, ArithmeticError, IndexError):
-        findings.add(Rule("The file is not a clean position file."))
-    return Verdict(None, findings.weighing(Weight.ERROR))
+        with closing(Table(source, findings, max_bytes=MAX_FILE_BYTES, least_columns=RESERVED)) as table:
+            head, blocks = read_head(table.blocks(), table.decimal_comma, findings)
+            body = Body(len(head.limits), table.decimal_comma, findings)
+            for block in blocks:
+                body.add(block, ends_in_line_break=table.ends_in_line_break)
+        submission = _submission(head, body, listing, business_date, findings)
+        if not match_only:
+            _check_multilateral(head, submission, findings)
+    except Unreadable as fault:
+        findings.add(fault.rule, fault.line, fault.column, fault.value)
+
+    labels = tuple(limit.label for limit in head.limits) if head else ()
+    errors = findings.weighing(Weight.ERROR, Weight.TIDIED) if strict else findings.weighing(Weight.ERROR)
+    notes = findings.weighing(Weight.NOTE) if strict else findings.weighing(Weight.NOTE, Weight.TIDIED)
+    if errors or not submission:
+        return Verdict(None, errors, notes=notes, labels=labels)
+    if not match_only and looks_per_point(submission, listing):
+        findings.add(PER_POINT)
+    return Verdict(submission, (), findings.weighing(Weight.WARNING), notes, labels)
 
 
-def _read(text: str) -> Submission:
-    def units(cell: str, places: int) -> int:
-        return to_units(Decimal(cell), places)
-
-    rows = csv.reader(text.splitlines())
-    header, low, high = (next(rows, []) for _ in range(3))
-    series, amounts, cells = [], [], []
-    for row in rows:
-        series.append(Series(row[0], date.fromisoformat(row[1]), units(row[2], 6), row[3]))
-        amounts.append((int(row[4]), units(row[5], 2), units(row[6], 2)))
-        cells.append(np.rint(np.array(row[11:], dtype=float) * 1e6).astype(np.int64))
-    grid = np.array(cells).T
-    limit, position = (np.ascontiguousarray(index) for index in np.nonzero(grid))
-    qty, theo, benefit = np.array(amounts, dtype=np.int64).T.copy()
-    limits = tuple(Limit(header[at], units(low[at], 2), units(high[at], 2)) for at in range(11, len(header)))
-    coefficients = Coefficients(limit, position, grid[limit, position])
+def _submission(head: Head, body: Body, listing: Listing, business_date: date, findings: Findings) -> Submission | None:
+    if not body.rows_seen:
+        findings.add(NO_POSITIONS)
+    if not (positions := body.positions()):
+        return None
     return Submission(
-        SeriesArray.of(series), qty, theo, benefit, units(high[9], 2), units(high[10], 6), limits, coefficients
+        listed_series(positions, listing.series, business_date, findings),
+        positions.qty,
+        positions.theo_cents,
+        positions.benefit_cents,
+        head.max_cost_cents,
+        head.max_cost_benefit_micros,
+        head.limits,
+        body.coefficients(),
     )
+
+
+def _check_multilateral(head: Head, submission: Submission | None, findings: Findings) -> None:
+    if not head.limits:
+        findings.add(NO_LIMITS, head.line)
+    unread = any(BENEFIT + 1 in error.columns for error in findings.weighing(Weight.ERROR))
+    if submission and not submission.benefit_cents.any() and not unread:
+        findings.add(NO_BENEFIT)

@@ -37,10 +37,12 @@ def tidied(problem: str, fix: str) -> Rule:
 class Unreadable(Refused):
     """A cell or a whole file breaks a rule, and has no meaning."""
 
-    def __init__(self, rule: Rule, line: int = 0) -> None:
+    def __init__(self, rule: Rule, line: int = 0, column: int = 0, value: str | None = None) -> None:
         super().__init__(f"{f'Line {line}: ' if line else ''}{rule.problem} {rule.fix}")
         self.rule = rule
         self.line = line
+        self.column = column
+        self.value = value
 
 
 class Example(NamedTuple):

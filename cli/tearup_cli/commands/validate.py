@@ -1,0 +1,35 @@
+"""`tearup validate`: judge a position file as the service would, with no AWS."""
+
+import argparse
+from pathlib import Path
+
+from tearup_cli import arguments
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="the position file")
+    parser.add_argument("--listing", type=Path, required=True, help="the day's listing or price list")
+    arguments.add_date(parser)
+    parser.add_argument("--match-only", action="store_true", help="the file is for the match service alone")
+    parser.add_argument("--strict", action="store_true", help="refuse every form that the manual does")
+    parser.add_argument("--fix", type=Path, metavar="OUT", help="write an accepted file here in its clean form")
+    arguments.add_venue(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from tearup.formats.positions import read_positions, write_positions
+    from tearup.formats.price_list import read_listing
+
+    if args.fix and args.fix.exists() and any(args.fix.samefile(path) for path in (args.file, args.listing)):
+        args.usage_error("--fix must name a new file, not one that is being read")
+    listing = read_listing(args.listing, args.venue)
+    verdict = read_positions(args.file, listing, args.date, match_only=args.match_only, strict=args.strict)
+    print(verdict.report(), end="")
+    if verdict.submission is None:
+        return 1
+    if args.fix:
+        args.fix.parent.mkdir(parents=True, exist_ok=True)
+        with args.fix.open("wb") as sink:
+            write_positions(verdict.submission, sink)
+        print(f"\nThe clean file is {args.fix}.")
+    return 0
