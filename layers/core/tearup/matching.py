@@ -55,7 +55,7 @@ class Crossings:
         for column, contra in enumerate(self.contras):
             crossable[:, column] = _crossable(own, books[contra])
         rows = np.lexsort((own.series.put_call, own.series.strike_micros, own.series.option_class, own.series.expiry))
-        rows = rows[crossable.any(axis=1)[rows]]
+        rows = rows[np.count_nonzero(crossable, axis=1)[rows] > 0]
         self.series = own.series.take(rows)
         self._outrights = Structures(np.arange(len(rows))[:, np.newaxis], own.qty[rows], crossable[rows])
         # A chain is the series of one class and expiry. All legs of a structure are in one.

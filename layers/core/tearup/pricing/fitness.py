@@ -58,5 +58,5 @@ def _last_trading_day(stamp: Stamp, venue: Venue) -> date:
         raise Refused(f"{venue.calendar!r} is not a market calendar. Use a code such as XNYS.") from None
     closed = np.busdaycalendar(holidays=list(calendar))
     is_early = stamp.time_of_day is not None and stamp.time_of_day < _TRADING_STARTS
-    day: date = np.busday_offset(np.datetime64(stamp.day) - int(is_early), 0, roll="backward", busdaycal=closed).item()
-    return day
+    day = np.busday_offset(np.datetime64(stamp.day) - int(is_early), 0, roll="backward", busdaycal=closed)
+    return date.fromisoformat(str(day))
