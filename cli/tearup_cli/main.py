@@ -1,6 +1,7 @@
 """The entry point: finds the command, and turns a refusal into a message and an exit code."""
 
 import argparse
+import io
 import sys
 import time
 from collections.abc import Sequence
@@ -22,6 +23,8 @@ COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command. Returns 0 if done and 1 if an input was refused; wrong usage exits with 2."""
     started = time.monotonic()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a report quotes text that the locale may lack
     words = list(sys.argv[1:] if argv is None else argv)
     parser = argparse.ArgumentParser(prog="tearup", description="Portfolio compression for listed options.")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
