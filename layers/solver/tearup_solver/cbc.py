@@ -1,17 +1,17 @@
 """Runs the CBC that PuLP bundles. Its own clock is not trusted, and nor is anything it says unchecked."""
 
 import logging
-import subprocess
 import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from tearup_solver.deadline import Deadline
 from tearup_solver.model import Model
 from tearup_solver.mps import mps_text
 from tearup_solver.problem import Floats, Integers
+from tearup_solver.program import run_until
 
 _log = logging.getLogger(__name__)
 
@@ -31,18 +31,18 @@ def bundled_program() -> str:
 
 @dataclass(frozen=True)
 class Cbc:
-    """Each method answers None if CBC crashed, found nothing, or was killed at the deadline (`time.monotonic`)."""
+    """Each method answers None if CBC crashed, found nothing, or was killed at the deadline."""
 
     program: str
     folder: Path
 
-    def relax(self, model: Model, deadline: float) -> Answer | None:
+    def relax(self, model: Model, deadline: Deadline) -> Answer | None:
         """Solve the linear relaxation."""
         return self._run(model, deadline, ["-barrier"], integer=False)
 
-    def branch(self, model: Model, deadline: float, better_than: float = -np.inf) -> tuple[Integers | None, bool]:
+    def branch(self, model: Model, deadline: Deadline, better_than: float = -np.inf) -> tuple[Integers | None, bool]:
         """The best whole quantities found that pass every limit, and whether CBC proved that none are better."""
-        seconds = 0.8 * (deadline - time.monotonic())
+        seconds = 0.8 * deadline.left
         commands = ["-timeMode", "elapsed", "-seconds", f"{seconds:.3f}", "-preprocess", "off", "-increment", "1e-9"]
         if np.isfinite(better_than):
             commands += ["-cutoff", repr(-better_than / _benefit_unit(model))]
@@ -51,30 +51,22 @@ class Cbc:
             return None, False
         return quantity, answer.optimal
 
-    def _run(self, model: Model, deadline: float, commands: list[str], *, integer: bool) -> Answer | None:
+    def _run(self, model: Model, deadline: Deadline, commands: list[str], *, integer: bool) -> Answer | None:
         unit = _benefit_unit(model)
         try:
             with tempfile.TemporaryDirectory(dir=self.folder) as name:
                 mps, status, values = (Path(name) / file for file in ("model.mps", "status.txt", "values.bin"))
                 with mps.open("w") as file:
                     for piece in mps_text(model, unit, integer=integer):
-                        if time.monotonic() > deadline:
+                        if deadline.passed:
                             return None
                         file.write(piece)
                 # The text solution keeps 8 digits, so only its first line is read. The binary one keeps them all.
-                subprocess.run(
-                    [self.program, mps.name, *commands, "-solution", status.name, "-saveSolution", values.name],
-                    cwd=name,
-                    stdin=subprocess.DEVNULL,
-                    stdout=subprocess.DEVNULL,
-                    stderr=subprocess.DEVNULL,
-                    timeout=deadline - time.monotonic(),
-                    check=True,
-                )
+                outputs = ["-solution", status.name, "-saveSolution", values.name]
+                if not run_until([self.program, mps.name, *commands, *outputs], deadline, folder=name):
+                    return None
                 return _read_answer(model, unit, status, values)
-        except subprocess.TimeoutExpired:
-            return None
-        except (OSError, subprocess.CalledProcessError, ValueError) as error:
+        except (OSError, ValueError) as error:
             _log.debug("CBC gave no answer: %s", error)
             return None
 

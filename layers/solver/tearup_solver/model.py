@@ -1,6 +1,6 @@
 """The problem in the form that the search works on, and the parts of it that can be searched alone."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from tearup_solver.problem import Flags, Floats, Integers, Problem
+from tearup_solver.problem import Flags, Floats, Integers, Legs, Limits, Problem
 
 # Far more than a float sum can be off by, as a share of the sum of its terms' sizes.
 ROUNDING = 1e-11
@@ -17,7 +17,7 @@ ROUNDING = 1e-11
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Legs in order of series, which are numbered from zero, and rows whose largest value is about one."""
+    """Legs in order of group and series, which are numbered from zero, and rows whose largest value is about one."""
 
     series: Integers
     side: Integers
@@ -42,12 +42,25 @@ class Model:
     def magnitudes(self) -> sparse.csr_array:
         return abs(self.by_row)
 
+    @cached_property
+    def legs_by_group(self) -> list[Integers]:
+        return np.split(np.arange(self.size), np.flatnonzero(np.diff(self.group)) + 1)
+
+    @cached_property
+    def widths(self) -> Floats:
+        """How far each row can range, within its limits and its legs' capacities."""
+        most, least = (cells @ self.capacity for cells in (self.by_row.maximum(0), self.by_row.minimum(0)))
+        widths: Floats = np.minimum(self.maximum, most) - np.maximum(self.minimum, least)
+        return widths
+
     def per_series(self, values: NDArray[Any]) -> Floats:
         return np.bincount(self.series, values, len(self.net)).astype(np.float64)
 
-    def excess(self, usage: Floats) -> Floats:
-        """How far each row is outside its limits."""
-        return np.maximum(np.maximum(usage - self.maximum, self.minimum - usage), 0.0)
+    def rank_in_series(self, values: Floats) -> Integers:
+        """Each leg's place among those of its series, from 0 for the least value."""
+        rank = np.empty(self.size, dtype=np.int64)
+        rank[np.lexsort((values, self.series))] = np.arange(self.size) - np.searchsorted(self.series, self.series)
+        return rank
 
     def broken(self, quantity: Integers) -> Flags:
         """The rows outside their limits. Those too near to tell in floats are summed as fractions."""
@@ -74,14 +87,17 @@ class Model:
         fixed = usage[rows] - matrix @ quantity[legs]
         series = np.unique(self.series[legs], return_inverse=True)[1]
         net = np.rint(np.bincount(series, self.side[legs] * quantity[legs])).astype(np.int64)
-        per_leg = (values[legs] for values in (self.side, self.capacity, self.benefit, self.owner, self.group))
-        side, capacity, benefit, owner, group = per_leg
+        side, capacity, owner, group = (values[legs] for values in (self.side, self.capacity, self.owner, self.group))
         limits = self.minimum[rows] - fixed, self.maximum[rows] - fixed
-        return Model(series, side, capacity, benefit, owner, group, matrix, *limits, net), rows
+        return Model(series, side, capacity, self.benefit[legs], owner, group, matrix, *limits, net), rows
 
-    def without(self, legs: Flags) -> "Model":
-        """The same model with `legs` barred from trading."""
-        return replace(self, capacity=np.where(legs, 0, self.capacity))
+    def without(self, barred: Flags) -> tuple["Model", Integers]:
+        """The model of the legs that can still trade if those `barred` do not, and which legs they are."""
+        if not barred.any():
+            return self, np.arange(self.size)
+        legs = Legs(self.series, self.side, np.where(barred, 0, self.capacity), self.benefit, self.owner, self.group)
+        cells = self.matrix.tocoo()
+        return presolve(Problem(legs, Limits(cells.row, cells.col, cells.data, self.minimum, self.maximum)))
 
 
 def presolve(problem: Problem) -> tuple[Model, Integers]:

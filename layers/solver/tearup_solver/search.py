@@ -1,16 +1,23 @@
-"""The search from start to finish."""
+"""The optimiser's entry points."""
 
+import os
 import tempfile
-import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from tearup_solver.best import Best
 from tearup_solver.bound import upper_bound
 from tearup_solver.cbc import Cbc, bundled_program
+from tearup_solver.deadline import Deadline
 from tearup_solver.model import presolve
 from tearup_solver.problem import Problem, Result, Status
+from tearup_solver.stages import TINY, Stages
+
+_BACKGROUND_JOBS = 3  # compiling, the guide's relaxation and the bound's
 
 
 def loose_bound(problem: Problem) -> float:
@@ -27,23 +34,28 @@ def solve(
     gap_target: float = 0.0,
     on_improvement: Callable[[Result], None] | None = None,
 ) -> Result:
-    """The best quantities that CBC finds in `seconds`, an expiry at a time."""
-    deadline = time.monotonic() + seconds
+    """The best quantities found in `seconds`, or sooner if the gap reaches its target or the search stalls.
+
+    `on_improvement` gets the first result with trades and then a better one now and again, on the caller's thread.
+    """
+    deadline = Deadline(seconds)
     model, kept = presolve(problem)
-    quantity = np.zeros(model.size, dtype=np.int64)
-    groups = model.group.max(initial=-1) + 1
-    with tempfile.TemporaryDirectory() as folder:
-        cbc = Cbc(bundled_program(), Path(folder))
-        for legs in [np.arange(model.size)] * (0 < model.size < 100) or [
-            np.flatnonzero(model.group == group) for group in range(groups)
-        ]:
-            part, _ = model.part(legs, quantity, model.matrix @ quantity)
-            found, _ = cbc.branch(part, min(deadline, time.monotonic() + min(1.0, seconds / groups)))
-            if found is not None:
-                quantity[legs] = found
-    everything = np.zeros(len(problem.legs.side), dtype=np.int64)
-    everything[kept] = quantity
-    result = Result(Status.STALLED, everything, float(model.benefit @ quantity), loose_bound(problem))
-    if on_improvement:
-        on_improvement(result)
-    return result
+    if not model.size:
+        return Result(Status.OPTIMAL, np.zeros_like(problem.legs.side), 0.0, 0.0)
+
+    def for_all_legs(result: Result) -> Result:
+        quantity = np.zeros_like(problem.legs.side)
+        quantity[kept] = result.quantity
+        return replace(result, quantity=quantity)
+
+    report = (lambda result: on_improvement(for_all_legs(result))) if on_improvement else None
+    # A tiny market is worth its proof, however small the gap.
+    best = Best(model, deadline, gap_target if model.size > TINY else 0.0, report)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(_BACKGROUND_JOBS) as background:
+        try:
+            Stages(model, best, Cbc(bundled_program(), Path(folder)), background, cores, seed, deadline).run()
+            status = best.reason or (Status.OUT_OF_TIME if deadline.passed else Status.STALLED)
+        finally:
+            deadline.cancel()
+    return for_all_legs(best.result(status))

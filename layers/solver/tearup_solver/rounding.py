@@ -1,0 +1,18 @@
+"""From fractions of contracts to whole ones."""
+
+import numpy as np
+
+from tearup_solver.model import Model
+from tearup_solver.problem import Floats, Integers
+
+
+def rounded(model: Model, quantity: Floats) -> Integers:
+    """The nearest whole quantities at which buys equal sells. They may break limits."""
+    bought = model.side * quantity
+    whole = np.floor(bought + 1e-6)
+    short = model.net - model.per_series(whole)
+    rounded_up = model.rank_in_series(whole - bought) < short[model.series]
+    nearest = np.clip(model.side * (whole + rounded_up), 0, model.capacity).astype(np.int64)
+    # A relaxation that was cut short may be too far out of balance for rounding to mend.
+    unbalanced = model.per_series(model.side * nearest) != model.net
+    return np.where(unbalanced[model.series], 0, nearest)

@@ -1,0 +1,149 @@
+"""The search from start to finish: relax, round, settle, cool and polish, with a fallback wherever one can fail."""
+
+import logging
+import os
+import sys
+import time
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from itertools import count
+
+import numpy as np
+
+from tearup_solver.best import Best
+from tearup_solver.bound import reduced_benefit, upper_bound
+from tearup_solver.cbc import Cbc
+from tearup_solver.deadline import Deadline
+from tearup_solver.guide import Guide, exact_guide, no_guide, rough_guide, too_coarse
+from tearup_solver.model import Model
+from tearup_solver.polish import polish
+from tearup_solver.problem import Flags, Integers
+from tearup_solver.program import run_until
+from tearup_solver.rounding import rounded
+
+TINY = 400  # legs
+_FIRST_PROOF_SECONDS, _LAST_PROOF_SECONDS = 1.0, 60.0
+_PATIENCE = 0.1  # of the time left: the wait for the exact guide before a rough one is used
+_MOST_PATIENCE = 5.0  # seconds
+_FIRST_STEPS = 15
+_PROGRESS = 0.05  # of the gap, which a cooling twice as long as the last must close
+_ATTEMPTS = 3
+_KERNELS = "tearup_solver.kernels"
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class _Open:
+    """The model without its barred legs."""
+
+    model: Model
+    legs: Integers  # of the whole model
+
+
+class Stages:
+    def __init__(
+        self, model: Model, best: Best, cbc: Cbc, background: Executor, cores: int, seed: int, deadline: Deadline
+    ) -> None:
+        self._model, self._best, self._cbc, self._background = model, best, cbc, background
+        self._cores, self._seed, self._deadline = cores, seed, deadline
+        self._compiling: Future[None] | None = None
+
+    def run(self) -> None:
+        self._prove(min(_FIRST_PROOF_SECONDS, self._deadline.left / 3))
+        if self._deadline.passed:
+            return
+        self._compiling = self._background.submit(self._compile)
+        whole = self._background.submit(exact_guide, self._model, self._cbc, self._deadline)
+        barred = too_coarse(self._model)
+        for _ in range(_ATTEMPTS):
+            part = _Open(*self._model.without(barred))
+            if not part.model.size or self._deadline.passed:
+                break
+            stubborn = self._search(part, None if barred.any() else whole)
+            if not stubborn.any():
+                break
+            barred[part.legs[part.model.by_row[np.flatnonzero(stubborn)].indices]] = True
+        if guide := whole.result():
+            self._best.offer_prices(guide.row_prices)
+            gains = reduced_benefit(self._model, guide.row_prices)
+            with ThreadPoolExecutor(self._cores) as pool:
+                polish(self._model, self._best, gains, self._cbc, pool, self._cores, self._seed, self._deadline)
+        self._prove(_LAST_PROOF_SECONDS)
+
+    def _prove(self, seconds: float) -> None:
+        if self._model.size <= TINY and not self._deadline.passed:
+            # CBC must find the best so far again, as "nothing is better" and "nothing fits" read alike.
+            floor = self._best.benefit * (1 - 1e-7) if self._best.benefit else -np.inf
+            quantity, proven = self._cbc.branch(self._model, Deadline(seconds, within=self._deadline), floor)
+            if quantity is not None:
+                self._best.offer(quantity)
+            if proven:
+                self._best.prove()
+
+    def _compile(self) -> None:
+        """Fills Numba's cache from another process, which unlike a thread can be stopped at the deadline."""
+        if _KERNELS not in sys.modules:
+            with suppress(OSError):
+                paths = {"PYTHONPATH": os.pathsep.join(sys.path)}
+                run_until([sys.executable, "-c", f"import {_KERNELS}"], self._deadline, environment=os.environ | paths)
+
+    def _search(self, part: _Open, exact: Future[Guide | None] | None) -> Flags:
+        """Anneals from the best guide that there is time for. Returns the limits that it could not get within."""
+        model, started = part.model, time.monotonic()
+        exact = exact or self._background.submit(exact_guide, model, self._cbc, self._deadline)
+        wait([exact], timeout=max(0.0, min(_PATIENCE * self._deadline.left, _MOST_PATIENCE)))
+        stubborn = np.zeros(len(model.minimum), dtype=np.bool_)
+        if not (exact.done() and exact.result()):
+            meanwhile = Deadline(np.inf, within=self._deadline)
+
+            def switch_if_there_is_time(done: Future[Guide | None]) -> None:
+                if done.result() and self._deadline.left > (time.monotonic() - started) / 2:
+                    meanwhile.cancel()
+
+            exact.add_done_callback(switch_if_there_is_time)
+            cores = max(1, self._cores - 1)
+            self._anneal(part, no_guide(model), cores, Deadline(_PATIENCE * meanwhile.left, meanwhile), once=True)
+            rough = rough_guide(model, self._cbc, meanwhile)
+            self._take_bound(part, rough)
+            stubborn = self._anneal(part, rough, cores, meanwhile)
+        if guide := exact.result():
+            self._take_bound(part, guide)
+            return self._anneal(part, guide, self._cores, self._deadline)
+        if not self._deadline.passed:
+            _log.warning("CBC did not solve the relaxation, so the search went on without it.")
+        return stubborn
+
+    def _take_bound(self, part: _Open, guide: Guide) -> None:
+        if part.model is self._model:
+            self._best.offer_prices(guide.row_prices)
+
+    def _anneal(self, part: _Open, guide: Guide, cores: int, deadline: Deadline, *, once: bool = False) -> Flags:
+        model = part.model
+        if self._compiling:
+            wait([self._compiling], timeout=max(0.0, deadline.left))
+        if deadline.passed:
+            return np.zeros(len(model.minimum), dtype=np.bool_)
+        from tearup_solver.anneal import cool, settle  # only now, as this loads the kernels
+        from tearup_solver.walk import Walk
+
+        offer = partial(self._offer, part)
+        bound, gap = upper_bound(model, guide.row_prices), np.inf
+        with ThreadPoolExecutor(cores) as pool:
+            walk = Walk(model, guide, rounded(model, guide.quantity), pool, cores, self._seed)
+            if (stubborn := settle(walk, deadline)).any():
+                return stubborn
+            offer(walk.quantity)
+            for doublings in count():
+                cool(walk, _FIRST_STEPS << doublings, deadline, offer)
+                last_gap, gap = gap, bound - float((model.benefit * walk.quantity).sum())
+                if once or deadline.passed or gap >= (1 - _PROGRESS) * last_gap or gap <= 1e-11 * bound:
+                    break
+        return stubborn
+
+    def _offer(self, part: _Open, quantity: Integers) -> None:
+        everything = np.zeros(self._model.size, dtype=np.int64)
+        everything[part.legs] = quantity
+        self._best.offer(everything)
