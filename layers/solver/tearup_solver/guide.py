@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tearup_solver.bound import usable
+from tearup_solver.bound import reduced_benefit, usable
 from tearup_solver.cbc import Cbc
 from tearup_solver.deadline import Deadline
 from tearup_solver.model import Model
@@ -18,32 +18,37 @@ _FEW_VALUES = 4
 class Guide:
     quantity: Floats
     row_prices: Floats
+    leg_prices: Floats  # the benefit lost for each contract that a leg strays from its quantity
 
 
 def no_guide(model: Model) -> Guide:
-    return Guide(np.zeros(model.size), np.zeros(len(model.minimum)))
+    return Guide(np.zeros(model.size), np.zeros(len(model.minimum)), np.zeros(model.size))
 
 
 def exact_guide(model: Model, cbc: Cbc, deadline: Deadline) -> Guide | None:
     """The optimum of the linear relaxation."""
     answer = cbc.relax(model, deadline)
-    return Guide(answer.quantity, usable(model, answer.row_prices)) if answer and answer.optimal else None
+    if not (answer and answer.optimal):
+        return None
+    row_prices = usable(model, answer.row_prices)
+    return Guide(answer.quantity, row_prices, np.abs(reduced_benefit(model, row_prices)))
 
 
 def rough_guide(model: Model, cbc: Cbc, deadline: Deadline) -> Guide:
-    """A far quicker guide: each group is relaxed alone, with an equal share of each limit that it counts towards.
+    """A far quicker guide: each group in turn is relaxed alone, within the room that those before it left.
 
     Groups that there is no time for do not trade.
     """
-    guide = no_guide(model)
-    parts = [model.part(legs, guide.quantity, guide.row_prices) for legs in model.legs_by_group]
-    sharers = np.bincount(np.concatenate([rows for _, rows in parts]), minlength=len(model.minimum))
-    for legs, (part, rows) in zip(model.legs_by_group, parts, strict=True):
-        share = replace(part, minimum=part.minimum / sharers[rows], maximum=part.maximum / sharers[rows])
-        if found := exact_guide(share, cbc, deadline):
-            guide.quantity[legs] = found.quantity
-            guide.row_prices[rows] += found.row_prices / sharers[rows]
-    return guide
+    guide, sharers = no_guide(model), np.zeros(len(model.minimum))
+    for legs in model.legs_by_group:
+        if deadline.passed:
+            break
+        part, rows = model.part(legs, guide.quantity, model.by_row @ guide.quantity)
+        if found := exact_guide(part, cbc, deadline):
+            guide.quantity[legs], guide.leg_prices[legs] = found.quantity, found.leg_prices
+            guide.row_prices[rows] += found.row_prices
+            sharers[rows] += 1
+    return replace(guide, row_prices=guide.row_prices / np.maximum(sharers, 1))
 
 
 def too_coarse(model: Model) -> Flags:

@@ -10,6 +10,7 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
+from tearup_solver.guide import Guide
 from tearup_solver.kernels import reduce_basis
 from tearup_solver.model import Model
 from tearup_solver.problem import Floats, Integers
@@ -41,15 +42,13 @@ class Moves:
 
 
 class Group:
-    def __init__(self, model: Model, legs: Integers, centre: Floats, leg_prices: Floats, row_prices: Floats) -> None:
-        """`leg_prices` is the benefit lost for each contract that a leg strays from `centre`."""
+    def __init__(self, model: Model, legs: Integers, guide: Guide) -> None:
         self.legs = legs
         self.part, self.rows = model.part(legs, np.zeros(model.size), np.zeros(len(model.minimum)))
         self._sizes = model.size, len(model.minimum)
-        self._centre, self._leg_prices = centre[legs], leg_prices[legs]
-        self._pairs = min(
-            _LEAST_PAIRS + int(_PAIRS_PER_BINDING_ROW * np.count_nonzero(row_prices[self.rows])), _MOST_PAIRS
-        )
+        self._centre, self._leg_prices = guide.quantity[legs], guide.leg_prices[legs]
+        binding = np.count_nonzero(guide.row_prices[self.rows])
+        self._pairs = min(_LEAST_PAIRS + int(_PAIRS_PER_BINDING_ROW * binding), _MOST_PAIRS)
 
     def moves(self, quantity: Integers, temperature: float, row_play: Floats, seed: int) -> Moves:
         """Moves that suit these quantities, given how far each of the group's rows can be expected to vary."""

@@ -106,19 +106,15 @@ class Stages:
             exact.add_done_callback(switch_if_there_is_time)
             cores = max(1, self._cores - 1)
             self._anneal(part, no_guide(model), cores, Deadline(_PATIENCE * meanwhile.left, meanwhile), once=True)
-            rough = rough_guide(model, self._cbc, meanwhile)
-            self._take_bound(part, rough)
+            rough = rough_guide(model, self._cbc, Deadline(meanwhile.left / 2, meanwhile))
             stubborn = self._anneal(part, rough, cores, meanwhile)
         if guide := exact.result():
-            self._take_bound(part, guide)
+            if model is self._model:
+                self._best.offer_prices(guide.row_prices)
             return self._anneal(part, guide, self._cores, self._deadline)
         if not self._deadline.passed:
             _log.warning("CBC did not solve the relaxation, so the search went on without it.")
         return stubborn
-
-    def _take_bound(self, part: _Open, guide: Guide) -> None:
-        if part.model is self._model:
-            self._best.offer_prices(guide.row_prices)
 
     def _anneal(self, part: _Open, guide: Guide, cores: int, deadline: Deadline, *, once: bool = False) -> Flags:
         model = part.model
@@ -130,7 +126,7 @@ class Stages:
         from tearup_solver.walk import Walk
 
         offer = partial(self._offer, part)
-        bound, gap = upper_bound(model, guide.row_prices), np.inf
+        bound, gap = min(upper_bound(model, guide.row_prices), self._best.bound), np.inf
         with ThreadPoolExecutor(cores) as pool:
             walk = Walk(model, guide, rounded(model, guide.quantity), pool, cores, self._seed)
             if (stubborn := settle(walk, deadline)).any():

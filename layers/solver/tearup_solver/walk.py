@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from tearup_solver import kernels
-from tearup_solver.bound import reduced_benefit
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Guide
 from tearup_solver.model import Model
@@ -29,10 +28,7 @@ class Walk:
     def __init__(self, model: Model, guide: Guide, start: Integers, pool: Executor, cores: int, seed: int) -> None:
         self.model, self.quantity = model, start.copy()
         self._pool, self._random = pool, np.random.default_rng(seed)
-        leg_prices = np.abs(reduced_benefit(model, guide.row_prices))
-        self._groups = [
-            Group(model, legs, guide.quantity, leg_prices, guide.row_prices) for legs in model.legs_by_group
-        ]
+        self._groups = [Group(model, legs, guide) for legs in model.legs_by_group]
         self.heat = np.ones(len(self._groups))
         self._moves: dict[int, Moves] = {}
 
