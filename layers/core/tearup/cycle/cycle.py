@@ -9,6 +9,7 @@ from typing import Self
 from tearup.cycle.calendar import Deadlines
 from tearup.cycle.settings import Settings
 from tearup.cycle.uploads import Receipt, Request
+from tearup.domain.proposal import Proposal
 
 LEAST_FIRMS = 2
 
@@ -46,6 +47,17 @@ class Offer:
     benefit_cents: int
     bound_cents: int
     gap: float
+
+    @classmethod
+    def of(cls, proposal: Proposal, version_id: str) -> Self:
+        return cls(
+            version_id=version_id,
+            traders=tuple(proposal.trading_firms),
+            contracts=proposal.contracts,
+            benefit_cents=proposal.benefit_cents,
+            bound_cents=proposal.bound_cents,
+            gap=proposal.gap,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,7 +108,7 @@ class Cycle:
     def with_prices(self, version_id: str) -> Self:
         return self if self.prices_version_id else replace(self, prices_version_id=version_id)
 
-    def with_offer(self, offer: Offer) -> Self:
+    def with_offer(self, offer: Offer | None) -> Self:
         return self if self.offer else replace(self, offer=offer)
 
     def proposed(self, now: datetime) -> Self:
@@ -108,6 +120,9 @@ class Cycle:
         if now > self.deadlines.propose_by:
             return self.called_off(Outcome.TOO_LATE, "The proposal came too late to leave the time for review.", now)
         return self._reached(Phase.REVIEW)
+
+    def awaiting(self, task_token: str) -> Self:
+        return replace(self, task_token=task_token)
 
     def tally(self, receipts: Iterable[Receipt]) -> Outcome | None:
         """DECLINED on any rejection, APPROVED once every firm with trades has approved, and otherwise None."""
@@ -147,8 +162,8 @@ class Cycle:
         cycle = self if self.outcome else self.called_off(Outcome.FAILED, "The day closed with no outcome.", now)
         return cycle._reached(Phase.CLOSED)
 
-    def with_alert(self, alert: str) -> Self:
-        return self if alert in self.alerts else replace(self, alerts=(*self.alerts, alert))
+    def with_alert(self, *alerts: str) -> Self:
+        return replace(self, alerts=tuple(dict.fromkeys((*self.alerts, *alerts))))
 
     def with_fault(self, alert: str) -> Self:
         return replace(self.with_alert(alert), faulty=True)

@@ -1,12 +1,16 @@
 """Submissions, listings, prices and proposals as Parquet."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pyarrow as pa
 
 from tearup.domain.listing import Listing, Prices
 from tearup.domain.proposal import Proposal
+from tearup.domain.series import SeriesArray
 from tearup.domain.submission import Coefficients, Limit, Submission
 from tearup.formats.parquet import read_table, series_columns, series_from, write_table
+from tearup.matching import Book
 
 
 def dump_submission(submission: Submission) -> bytes:
@@ -92,3 +96,22 @@ def load_proposal(data: bytes) -> Proposal:
     rows = zip(table["firm"].to_pylist(), table["traded_qty"], strict=True)
     traded_qty = {firm: qty.values.to_numpy() for firm, qty in rows}
     return Proposal(traded_qty, facts["benefit_cents"], facts["bound_cents"], facts["gap"], facts["seed"])
+
+
+def dump_books(books: Mapping[str, Book]) -> bytes:
+    """Every firm's positions, one firm after another."""
+    series = SeriesArray.concatenate([book.series for book in books.values()])
+    qty = np.concatenate([book.qty for book in books.values()])
+    return write_table(
+        "books", series_columns(series) | {"qty": qty}, sizes=[[f, len(b.qty)] for f, b in books.items()]
+    )
+
+
+def load_books(data: bytes) -> dict[str, Book]:
+    table, facts = read_table("books", data)
+    series, qty = series_from(table), table["qty"].to_numpy()
+    books, start = {}, 0
+    for firm, size in facts["sizes"]:
+        books[firm] = Book(series.take(slice(start, start + size)), qty[start : start + size])
+        start += size
+    return books

@@ -1,0 +1,17 @@
+"""Takes firms' uploads, and files that were held when their listing comes."""
+
+from aws_lambda_powertools.utilities.typing import LambdaContext
+
+from tearup.cycle import places
+from tearup.steps import intake
+from tearup_functions.shared import Event, count, created_objects, deployment, observed
+
+
+@observed
+def handler(event: Event, _: LambdaContext) -> None:
+    for key, version_id in created_objects(event):
+        if key.startswith(places.UPLOADS):
+            if receipt := intake.take_upload(deployment(), key, version_id):
+                count("UploadsAccepted" if receipt.accepted else "UploadsRefused")
+        elif day := places.date_in(key.removeprefix(places.LISTINGS).removesuffix(".parquet")):
+            intake.take_held_files(deployment(), day)

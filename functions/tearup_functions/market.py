@@ -1,0 +1,25 @@
+"""Checks prices as they are dropped, loads the listing, and fixes the day's prices."""
+
+from aws_lambda_powertools.utilities.parser import parse
+from aws_lambda_powertools.utilities.typing import LambdaContext
+
+from tearup.steps import market
+from tearup_functions.shared import Event, Step, count, created_objects, deployment, observed, unknown
+
+
+@observed
+def handler(event: Event, _: LambdaContext) -> Event:
+    if "step" not in event:
+        for key, version_id in created_objects(event):
+            market.check_drop(deployment(), key, version_id)
+        return {}
+    step = parse(event, Step)
+    match step.step:
+        case "load listing":
+            market.load_listing(deployment(), step.date)
+            return {}
+        case "fix prices":
+            priced = market.fix_prices(deployment(), step.date)
+            count("MissingPrices", not priced)
+            return {"priced": priced}
+    raise unknown(step)

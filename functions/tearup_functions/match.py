@@ -1,0 +1,19 @@
+"""Prepares the positions that are left, and writes each firm's match files."""
+
+from aws_lambda_powertools.utilities.parser import parse
+from aws_lambda_powertools.utilities.typing import LambdaContext
+
+from tearup.steps import matching
+from tearup_functions.shared import Event, Step, count, deployment, observed, unknown
+
+
+@observed
+def handler(event: Event, _: LambdaContext) -> Event:
+    step = parse(event, Step)
+    match step.step:
+        case "prepare books":
+            return {"firms": matching.prepare_books(deployment(), step.date)}
+        case "deliver files":
+            count("MatchRows", sum(matching.deliver_files(deployment(), step.date, step.firm).values()))
+            return {"firm": step.firm}
+    raise unknown(step)

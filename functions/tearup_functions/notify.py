@@ -1,0 +1,15 @@
+"""Sends the notices of one step. The state machine does not wait for it, so slow mail delays nothing."""
+
+from aws_lambda_powertools.utilities.parser import parse
+from aws_lambda_powertools.utilities.typing import LambdaContext
+
+from tearup.cycle.notices import Notice
+from tearup.steps import notifying
+from tearup_functions.shared import Event, Step, deployment, observed
+
+
+@observed
+def handler(event: Event, _: LambdaContext) -> Event:
+    step = parse(event, Step)
+    notifying.notify(deployment(), step.date, Notice(step.step))
+    return {}

@@ -1,0 +1,46 @@
+"""A day's start, opening and close."""
+
+import secrets
+from datetime import date
+
+from tearup import clock
+from tearup.aws.deployment import Deployment
+from tearup.cycle import places
+from tearup.cycle.calendar import DayKind, Deadlines, kind_of_day, local_time
+from tearup.cycle.cycle import Cycle
+from tearup.errors import Refused
+
+
+def start(deployment: Deployment, day: date) -> Cycle | None:
+    """Starts the day's execution, unless the venue is closed."""
+    records, venue = deployment.records, deployment.venue
+    if not (cycle := records.find_cycle(day)):
+        kind = kind_of_day(venue, day, records.configured_kind(day))
+        if kind is DayKind.CLOSED:
+            return None
+        deadlines = Deadlines.on(day, venue)
+        if clock.now() >= deadlines.cutoff:
+            raise Refused(f"The cutoff of {day} was at {local_time(deadlines.cutoff, venue)}, and has passed.")
+        new = Cycle(
+            business_date=day,
+            multilateral=kind is DayKind.MULTILATERAL,
+            deadlines=deadlines,
+            settings=records.settings(),
+            seed=secrets.randbits(32),
+        )
+        cycle = records.add_cycle(new)
+    deployment.timeline.start(cycle)
+    return cycle
+
+
+def open_(deployment: Deployment, day: date) -> None:
+    deployment.records.move_cycle(day, Cycle.opened)
+
+
+def close(deployment: Deployment, day: date) -> Cycle:
+    """Ends the firms' access to the day's files, whose versions stay for the record."""
+    cycle = deployment.records.move_cycle(day, lambda cycle: cycle.closed(clock.now()))
+    bucket = deployment.firm_bucket
+    for firm in sorted({firm.id for firm in deployment.records.firms()} | set(cycle.entries or ())):
+        bucket.hide([version.key for version in bucket.current(places.results(firm, day))])
+    return cycle

@@ -1,0 +1,98 @@
+"""Judges position files and withdrawals, and finds the file that stands for a firm."""
+
+import tempfile
+from datetime import date
+from itertools import groupby
+from pathlib import Path
+
+from tearup import clock
+from tearup.aws.deployment import Deployment
+from tearup.cycle import places
+from tearup.cycle.calendar import local_time
+from tearup.cycle.cycle import Cycle
+from tearup.cycle.uploads import Receipt, Request, Upload, standing_file
+from tearup.domain.submission import Service
+from tearup.domain.venue import Venue
+from tearup.formats import stored
+from tearup.formats.positions import MAX_FILE_BYTES, read_positions
+from tearup.steps.inbox import uploads_of
+
+_MATCH_ONLY_DAY = "There is no multilateral compression today"
+
+
+class NoListing(Exception):
+    """A file cannot be judged yet."""
+
+
+def judge_file(deployment: Deployment, upload: Upload) -> Receipt:
+    return deployment.records.receipt(upload) or deployment.records.add_receipt(_verdict(deployment, upload))
+
+
+def standing(deployment: Deployment, firm: str, day: date) -> Receipt | None:
+    """The firm's file that counts now. It judges any upload that could change that, so it waits for no event."""
+    cycle = deployment.records.find_cycle(day)
+    if cycle and cycle.entries is not None:
+        return cycle.entries.get(firm)
+    files = (upload for upload in uploads_of(deployment.firm_bucket, firm, day) if not upload.request.is_answer)
+    newest_accepted = (
+        next((receipt for upload in versions if (receipt := judge_file(deployment, upload)).accepted), None)
+        for _, versions in groupby(files, key=lambda upload: upload.key)
+    )
+    return standing_file(filter(None, newest_accepted))
+
+
+def _verdict(deployment: Deployment, upload: Upload) -> Receipt:
+    cycle = deployment.records.find_cycle(upload.business_date)
+    if not cycle:
+        reason = f"Submissions for {upload.business_date} are not open. Wait for the notice that they are."
+        return Receipt(upload=upload, accepted=False, reason=reason)
+    if reason := _why_not(upload, cycle, deployment.venue):
+        return Receipt(upload=upload, accepted=False, reason=reason)
+    if upload.request is Request.WITHDRAW:
+        return Receipt(upload=upload, accepted=True)
+    return _validate(deployment, upload, cycle)
+
+
+def _why_not(upload: Upload, cycle: Cycle, venue: Venue) -> str:
+    opens, cutoff = cycle.deadlines.opens, cycle.deadlines.cutoff
+    if upload.received_at < opens:
+        return f"Submissions open at {local_time(opens, venue)}. Send it again then."
+    if upload.received_at >= cutoff:
+        return f"It came after the cutoff at {local_time(cutoff, venue)}."
+    if cycle.entries is not None:
+        # S3 dates a multipart upload from its start, so one can appear after the cutoff with an earlier time.
+        entry = cycle.entries.get(upload.firm)
+        if not entry or entry.upload.received_at < upload.received_at:
+            return "The files that count had been fixed before it could be checked."
+    if upload.request is Request.MULTILATERAL and not cycle.multilateral:
+        return f"{_MATCH_ONLY_DAY}. Send it as match.csv for match files."
+    if upload.size > MAX_FILE_BYTES:
+        return f"It is larger than the limit of {MAX_FILE_BYTES >> 30} GB."
+    return ""
+
+
+def _validate(deployment: Deployment, upload: Upload, cycle: Cycle) -> Receipt:
+    day, private = upload.business_date, deployment.private_bucket
+    if not (listed := private.find(places.listing(day))):
+        raise NoListing(f"There is no listing for {day}.")
+    listing = stored.load_listing(private.read(listed.key, listed.version_id))
+    service = Service(upload.request) if cycle.multilateral else Service.MATCH
+    with tempfile.TemporaryDirectory() as folder:
+        deployment.firm_bucket.download(upload.key, upload.version_id, path := Path(folder) / "positions")
+        verdict = read_positions(path, listing, day, match_only=service is Service.MATCH)
+    if verdict.submission:
+        private.write(places.submission(day, upload.firm, upload.id), stored.dump_submission(verdict.submission))
+
+    report = ""
+    if clock.now() < cycle.deadlines.closes:
+        received = local_time(upload.received_at, deployment.venue, seconds=True).split()[0].replace(":", "")
+        report = f"validation-{received}-{upload.id[:6]}.txt"
+        deployment.firm_bucket.write(places.results(upload.firm, day) + report, verdict.report().encode())
+    narrowed = f"{_MATCH_ONLY_DAY}, so it was checked for match files alone.\n\n" * (service != upload.request.value)
+    return Receipt(
+        upload=upload,
+        accepted=verdict.submission is not None,
+        reason=narrowed + verdict.summary().strip(),
+        service=service if verdict.submission else None,
+        report=report,
+    )

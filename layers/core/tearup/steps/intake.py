@@ -1,0 +1,73 @@
+"""Answers each upload as it arrives."""
+
+import hashlib
+import logging
+from contextlib import suppress
+from datetime import date
+
+from tearup import clock
+from tearup.aws.deployment import Deployment
+from tearup.cycle import places, replies
+from tearup.cycle.calendar import local_date
+from tearup.cycle.notices import Message
+from tearup.cycle.uploads import Receipt, Request, Upload
+from tearup.domain.firm import Firm
+from tearup.steps import answers, files
+from tearup.steps.inbox import uploads_of
+
+_log = logging.getLogger(__name__)
+
+
+def take_upload(deployment: Deployment, key: str, version_id: str) -> Receipt | None:
+    """None if the upload is held for want of a listing, or is not a request."""
+    firm_id, _, rest = key.removeprefix(places.UPLOADS).partition("/")
+    folder, _, name = rest.partition("/")
+    if key.endswith("/"):  # a folder made by a console or a sync tool
+        return None
+    if not (firm := firm_id and deployment.records.firm(firm_id)):
+        _log.warning("An upload from a firm that is not registered was left alone.")
+        return None
+    if not (Request.named(name) and (day := places.date_in(folder))):
+        occasion = hashlib.sha256(f"{key}\n{version_id}".encode()).hexdigest()
+        today = local_date(clock.now(), deployment.venue)
+        deployment.mail.to_firm(firm, today, occasion, replies.to_misnamed_upload(firm.id))
+        return None
+    for upload in uploads_of(deployment.firm_bucket, firm.id, day):
+        if (upload.key, upload.version_id) == (key, version_id):
+            return (_take_answer if upload.request.is_answer else _take_file)(deployment, firm, upload)
+    raise LookupError("S3 does not list the version that its event names.")
+
+
+def take_held_files(deployment: Deployment, day: date) -> None:
+    """The day's listing has come, so files that were waiting for it get their verdicts."""
+    for firm in deployment.records.firms():
+        for upload in sorted(uploads_of(deployment.firm_bucket, firm.id, day), key=lambda upload: upload.received_at):
+            if not upload.request.is_answer:
+                _take_file(deployment, firm, upload)
+
+
+def _take_file(deployment: Deployment, firm: Firm, upload: Upload) -> Receipt | None:
+    day, mail = upload.business_date, deployment.mail
+    try:
+        receipt = files.judge_file(deployment, upload)
+    except files.NoListing:
+        advice = "Firms' files are waiting for the day's listing. Load it with `tearup ops listing`."
+        mail.to_operations(day, Message("No listing", advice))
+        mail.to_firm(firm, day, f"held#{upload.id}", replies.to_held_file(upload, deployment.venue))
+        return None
+    standing = None
+    with suppress(files.NoListing):  # no file can have been accepted yet
+        standing = files.standing(deployment, firm.id, day)
+    mail.to_firm(
+        firm, day, upload.id, replies.to_file(receipt, standing, deployment.venue, deployment.firm_bucket.name)
+    )
+    return receipt
+
+
+def _take_answer(deployment: Deployment, firm: Firm, upload: Upload) -> Receipt:
+    receipt = answers.judge_answer(deployment, upload)
+    outcome = answers.count(deployment, upload.business_date).outcome if receipt.accepted else None
+    deployment.mail.to_firm(
+        firm, upload.business_date, upload.id, replies.to_answer(receipt, outcome, deployment.venue)
+    )
+    return receipt

@@ -1,0 +1,108 @@
+"""The day's listing and compression prices, from what operators drop into S3 or from reference data."""
+
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+
+from tearup import cedx, clock
+from tearup.aws.bucket import Version
+from tearup.aws.deployment import Deployment
+from tearup.cycle import places
+from tearup.cycle.cycle import Outcome
+from tearup.cycle.notices import Message
+from tearup.domain.listing import UNPRICED, Prices
+from tearup.domain.venue import Venue
+from tearup.errors import Refused
+from tearup.formats import stored
+from tearup.formats.price_list import read_prices
+from tearup.pricing import is_quote_table, prices_from_quotes
+
+IN_S3 = "s3"  # as a venue's reference_data: the files are in the private bucket
+_NO_LISTING = "There is no listing of series, so files are held unchecked. Load one with `tearup ops listing`."
+
+
+def prices_in(source: Path | bytes, day: date, venue: Venue) -> tuple[Prices, str]:
+    """The prices in a quote table or a price list, and a summary of them. Raises Refused."""
+    if is_quote_table(source):
+        priced = prices_from_quotes(source, day, venue)
+        return priced.prices, priced.summary()
+    prices = read_prices(source, venue)
+    if not (count := int((prices.price_micros != UNPRICED).sum())):
+        raise Refused("No series in the file has a price.")
+    return prices, f"{count:,} of {len(prices.price_micros):,} series have a price."
+
+
+def check_drop(deployment: Deployment, key: str, version_id: str) -> None:
+    """Tells operations at once whether a dropped file will do. Its series become the listing if there is none."""
+    folder, _, name = key.removeprefix(places.PRICE_DROPS).partition("/")
+    if key.endswith("/"):
+        return
+    if not (name and (day := places.date_in(folder))):
+        advice = f"Put prices in {places.PRICE_DROPS}YYYY-MM-DD/, not at {key!r}."
+        deployment.mail.to_operations(clock.now().date(), Message("Prices not used", advice))
+        return
+    source = f"{name!r}, version {version_id},"
+    try:
+        prices, summary = prices_in(deployment.private_bucket.read(key, version_id), day, deployment.venue)
+    except Refused as refusal:
+        deployment.mail.to_operations(day, Message.of("Prices refused", f"{source} will not be used.", str(refusal)))
+        return
+    deployment.private_bucket.write_once(places.listing(day), stored.dump_listing(prices.listing))
+    cycle = deployment.records.find_cycle(day)
+    if cycle and (cycle.prices_version_id or cycle.outcome):
+        message = Message("Prices too late", f"{source} came after the day's prices were needed, and is not used.")
+    else:
+        message = Message.of("Prices loaded", f"{source} stands for the day.", summary)
+    deployment.mail.to_operations(day, message)
+
+
+def load_listing(deployment: Deployment, day: date) -> None:
+    """Takes the listing from the venue's reference data, unless operators have loaded one."""
+    if deployment.private_bucket.find(places.listing(day)):
+        return
+    alert = _NO_LISTING
+    if deployment.venue.reference_data:
+        try:
+            listing = cedx.load_listing(_reference_data(deployment), day, deployment.venue)
+            deployment.private_bucket.write_once(places.listing(day), stored.dump_listing(listing))
+            return
+        except Refused as refusal:
+            alert += f" The reference data was refused: {refusal}"
+    deployment.records.move_cycle(day, lambda cycle: cycle.with_alert(alert))
+
+
+def fix_prices(deployment: Deployment, day: date) -> bool:
+    """Fixes the prices that the proposal will use, or calls the compression off. Returns whether it goes on."""
+    records = deployment.records
+    if not records.cycle(day).prices_version_id:
+        try:
+            prices = stored.dump_prices(_newest_prices(deployment, day))
+        except Refused as refusal:
+            alert = f"The compression was called off for want of prices. {refusal}"
+            records.move_cycle(day, lambda cycle: cycle.called_off(Outcome.NO_PRICES, alert, clock.now()))
+            return False
+        version_id = deployment.private_bucket.write(places.fixed_prices(day), prices)
+        records.move_cycle(day, lambda cycle: cycle.with_prices(version_id))
+    return records.cycle(day).outcome is None
+
+
+def _newest_prices(deployment: Deployment, day: date) -> Prices:
+    """The newest drop that can be used, or else the reference data's. A drop that was deleted does not count."""
+    bucket = deployment.private_bucket
+    versions = bucket.versions(places.price_drops(day))
+    present = {version.key for version in versions if version.is_current}
+    drops: list[Version] = sorted((v for v in versions if v.key in present), key=lambda v: v.modified, reverse=True)
+    for drop in drops:
+        with suppress(Refused):  # operations were told why when it came
+            return prices_in(bucket.read(drop.key, drop.version_id), day, deployment.venue)[0]
+    if deployment.venue.reference_data:
+        return cedx.load_prices(_reference_data(deployment), day, deployment.venue).prices
+    raise Refused("Every file of prices was refused." if drops else "None were loaded.")
+
+
+def _reference_data(deployment: Deployment) -> cedx.Source:
+    if deployment.venue.reference_data != IN_S3:
+        return cedx.UrlSource(deployment.venue.reference_data)
+    bucket = deployment.private_bucket
+    keys = [version.key for version in bucket.current(places.REFERENCE_DATA)]
+    return cedx.NamedFiles(keys, bucket.read, f"s3://{bucket.name}/{places.REFERENCE_DATA}")

@@ -1,0 +1,48 @@
+"""The match service: what each firm could cross with each other firm."""
+
+import tempfile
+from collections.abc import Iterable
+from datetime import date
+from pathlib import Path
+
+from tearup import clock
+from tearup.aws.deployment import Deployment
+from tearup.cycle import places
+from tearup.cycle.cycle import LEAST_FIRMS, Outcome
+from tearup.errors import Refused
+from tearup.formats import stored
+from tearup.formats.match_files import write_match_files
+from tearup.matching import Book
+from tearup.steps import fixed
+
+
+def prepare_books(deployment: Deployment, day: date) -> list[str]:
+    """Stores the positions that are left, and returns the firms that get match files."""
+    cycle = deployment.records.cycle(day)
+    if len(cycle.matching_firms) < LEAST_FIRMS:
+        return []
+    if not cycle.outcome:
+        raise Refused("The compression has no outcome, so the positions that are left are not known.")
+    traded_qty = fixed.offered(deployment, cycle).traded_qty if cycle.outcome is Outcome.APPROVED else {}
+    books = {
+        firm: Book(submission.series, submission.qty + traded_qty.get(firm, 0))
+        for firm, submission in fixed.submissions(deployment, cycle, cycle.matching_firms).items()
+    }
+    deployment.private_bucket.write(places.books(day), stored.dump_books(books))
+    return list(books)
+
+
+def deliver_files(deployment: Deployment, day: date, firm: str) -> dict[str, int]:
+    """Returns the rows in each file."""
+    books = stored.load_books(deployment.private_bucket.read(places.books(day)))
+    with tempfile.TemporaryDirectory() as name:
+        rows = write_match_files(Path(name), firm, books)
+        if clock.now() >= deployment.records.cycle(day).deadlines.closes:
+            raise Refused("The day closed before the match files were ready.")
+        deployment.firm_bucket.upload_folder(Path(name), places.results(firm, day))
+    return rows
+
+
+def finish(deployment: Deployment, day: date, ready: Iterable[str]) -> None:
+    firms = list(ready)
+    deployment.records.move_cycle(day, lambda cycle: cycle.with_matches(firms))

@@ -1,0 +1,98 @@
+"""From the solver's proposal to the files in each firm's prefix."""
+
+import tempfile
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+
+from tearup import clock
+from tearup.aws.deployment import Deployment
+from tearup.cycle import places
+from tearup.cycle.cycle import Cycle, Offer, Outcome
+from tearup.domain.audit import audit
+from tearup.domain.listing import UNPRICED, Prices
+from tearup.domain.series import Series
+from tearup.domain.submission import Submission
+from tearup.domain.token import new_token
+from tearup.formats import stored
+from tearup.formats.proposal_files import write_proposal_files
+from tearup.steps import fixed
+
+_MOST_SERIES_NAMED = 10
+
+
+class NoProposal(Exception):
+    """The solver left nothing that passes the audit."""
+
+
+def audit_proposal(deployment: Deployment, day: date, solver_error: str = "") -> Cycle:
+    """Checks the solver's newest proposal exactly, apart from the solver, and makes it the offer."""
+    records, bucket = deployment.records, deployment.private_bucket
+    cycle = records.cycle(day)
+    if cycle.offer:
+        return cycle
+    submissions, prices = fixed.submissions(deployment, cycle, cycle.compressing_firms), fixed.prices(deployment, cycle)
+    alerts = [_unpriced(submissions, prices)]
+    if solver_error:
+        alerts.append(f"The solver stopped with {solver_error}. Its last saved proposal is used, if there is one.")
+    offer = None
+    for version in bucket.versions(places.proposal(day, cycle.round)):
+        proposal = stored.load_proposal(bucket.read(version.key, version.version_id))
+        if not (breaches := audit(submissions, prices, proposal.traded_qty)):
+            offer = Offer.of(proposal, version.version_id)
+            break
+        alerts.append(f"A proposal was set aside, as it failed the audit on: {breaches[0].rule}.")
+    cycle = records.move_cycle(day, lambda cycle: cycle.with_offer(offer).with_alert(*filter(None, alerts)))
+    if not cycle.offer:
+        raise NoProposal("The solver left nothing that passes the audit.")
+    return cycle
+
+
+def stage_files(deployment: Deployment, day: date, firm: str) -> None:
+    """Writes one firm's files where no firm can see them."""
+    cycle, bucket = deployment.records.cycle(day), deployment.private_bucket
+    bucket.write_once(token_key := places.token(day, cycle.round, firm), new_token().encode())
+    submission, prices = fixed.submissions(deployment, cycle, [firm])[firm], fixed.prices(deployment, cycle)
+    traded_qty = fixed.offered(deployment, cycle).traded_qty[firm]
+    with tempfile.TemporaryDirectory() as name:
+        write_proposal_files(Path(name), submission, prices, traded_qty, bucket.read(token_key).decode())
+        bucket.upload_folder(Path(name), places.staged(day, cycle.round, firm))
+
+
+def publish(deployment: Deployment, day: date) -> Cycle:
+    """Gives every firm its files and starts the review, if there is still the time for one."""
+    cycle = deployment.records.cycle(day)
+    if cycle.proposed(clock.now()).outcome in (None, Outcome.NO_TRADES):
+        for staged, published in _files(deployment, cycle).items():
+            deployment.firm_bucket.copy_from(deployment.private_bucket, staged, published)
+    return _withdrawn_if_off(deployment, deployment.records.move_cycle(day, lambda cycle: cycle.proposed(clock.now())))
+
+
+def call_off(deployment: Deployment, day: date, error: str) -> Cycle:
+    alert = f"A step of the compression failed with {error}. The day's execution shows which."
+    cycle = deployment.records.move_cycle(day, lambda cycle: cycle.called_off(Outcome.FAILED, alert, clock.now()))
+    return _withdrawn_if_off(deployment, cycle)
+
+
+def _withdrawn_if_off(deployment: Deployment, cycle: Cycle) -> Cycle:
+    if cycle.offer and cycle.outcome in (Outcome.FAILED, Outcome.TOO_LATE):
+        deployment.firm_bucket.hide(list(_files(deployment, cycle).values()))
+    return cycle
+
+
+def _files(deployment: Deployment, cycle: Cycle) -> dict[str, str]:
+    """Each staged file's key, and the key that its firm gets it under."""
+    keys = {}
+    for firm in cycle.compressing_firms:
+        prefix = places.staged(cycle.business_date, cycle.round, firm)
+        for version in deployment.private_bucket.current(prefix):
+            keys[version.key] = places.results(firm, cycle.business_date) + version.key.removeprefix(prefix)
+    return keys
+
+
+def _unpriced(submissions: Mapping[str, Submission], prices: Prices) -> str:
+    held: set[Series] = set()
+    for submission in submissions.values():
+        held.update(submission.series.take(prices.trade_price_micros(submission.series) == UNPRICED))
+    named = ", ".join(map(str, sorted(held)[:_MOST_SERIES_NAMED])) + (", ..." if len(held) > _MOST_SERIES_NAMED else "")
+    return f"{len(held):,} series that firms hold have no price and stay out of compression: {named}" if held else ""
