@@ -1,0 +1,64 @@
+"""Lays out the code that the functions run, with the versions of its libraries that are installed here."""
+
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from importlib import metadata, resources
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Self
+
+from uv import find_uv_bin
+
+PYTHON = "3.13"
+# Lambda's runtime has boto3. Leaving it out keeps the layer within the size limit.
+_LAYER_LIBRARIES = (
+    *("numpy", "pyarrow", "holidays", "python-dateutil", "six", "tzdata"),
+    *("aws-lambda-powertools", "aws-xray-sdk", "wrapt", "jmespath", "typing-extensions"),
+    *("pydantic", "pydantic-core", "annotated-types", "typing-inspection"),
+)
+_IMAGE_LIBRARIES = (*_LAYER_LIBRARIES, "scipy", "numba", "llvmlite", "pulp")
+_UNUSED = ("bin", "*/tests", "*/*/tests", "pyarrow/include", "pyarrow/src", "pyarrow/*flight*")
+
+
+@dataclass(frozen=True)
+class Bundles:
+    handlers: Path
+    layer: Path
+    image: Path  # a Docker build context
+
+    @classmethod
+    def build(cls, folder: Path, *, with_libraries: bool) -> Self:
+        """Without libraries the template is the same but for the layer's hash, and cannot be deployed to AWS."""
+        bundles = cls(folder / "handlers", folder / "layer", folder / "image")
+        _copy_packages(bundles.handlers, "tearup_functions")
+        _copy_packages(bundles.layer / "python", "tearup")
+        _copy_packages(bundles.image / "code", "tearup", "tearup_solver", "tearup_functions")
+        (bundles.image / "requirements.txt").write_text("".join(f"{pin}\n" for pin in _pins(_IMAGE_LIBRARIES)))
+        dockerfile = resources.files("tearup_infra").joinpath("solver.Dockerfile").read_text()
+        (bundles.image / "Dockerfile").write_text(dockerfile)
+        if with_libraries:
+            install(_pins(_LAYER_LIBRARIES), bundles.layer / "python")
+        return bundles
+
+
+def install(pins: list[str], target: Path) -> None:
+    """Installs exactly these wheels for Lambda's platform, whatever this machine is."""
+    platform = ["--python-platform", "x86_64-manylinux_2_34", "--python-version", PYTHON, "--only-binary", ":all:"]
+    command = [find_uv_bin(), "pip", "install", "--quiet", "--no-deps", "--link-mode", "copy", "--target", str(target)]
+    subprocess.run([*command, *platform, "--python", sys.executable, *pins], check=True)
+    for pattern in _UNUSED:
+        for path in list(target.glob(pattern)):
+            shutil.rmtree(path) if path.is_dir() else path.unlink()
+
+
+def _pins(libraries: tuple[str, ...]) -> list[str]:
+    return [f"{library}=={metadata.version(library)}" for library in libraries]
+
+
+def _copy_packages(target: Path, *packages: str) -> None:
+    for package in packages:
+        spec = find_spec(package)
+        assert spec and spec.origin
+        shutil.copytree(Path(spec.origin).parent, target / package, ignore=shutil.ignore_patterns("__pycache__"))

@@ -1,0 +1,180 @@
+"""The state machine of one day. Whatever fails, the firms are told, the match service runs and the day closes."""
+
+from typing import Any
+
+from aws_cdk import Duration
+from aws_cdk import aws_stepfunctions as sfn
+from aws_cdk import aws_stepfunctions_tasks as tasks
+from constructs import Construct
+
+from tearup.cycle.notices import Notice
+from tearup_infra.functions import Functions
+
+_DATE = sfn.JsonPath.string_at("$.date")
+_FIRMS_AT_ONCE = 8
+_LAMBDA_BUSY = ["Lambda.TooManyRequestsException", "Lambda.ServiceException", "Lambda.SdkClientException"]
+
+
+class Day(Construct):
+    """Each part is built from the state that follows it, so they are made last to first."""
+
+    def __init__(self, scope: Construct, name: str, functions: Functions) -> None:
+        super().__init__(scope, name)
+        self._functions = functions
+        tell_outcome = self._tell("Tell firms the outcome", Notice.OUTCOME, self._match(self._close()))
+        self._call_off = self._step("Call the compression off", "cycle", "call off", error=_at("$.failure.Error"))
+        self._whatever_happens(self._call_off, tell_outcome)
+        self.definition = self._submissions(self._compress(tell_outcome), tell_outcome)
+
+    def _submissions(self, compress: sfn.State, tell_outcome: sfn.State) -> sfn.State:
+        enough = sfn.Choice(self, "Two firms or more to compress?")
+        enough.when(sfn.Condition.boolean_equals("$.result.compress", True), compress).otherwise(tell_outcome)
+        freeze = self._step("Fix the files that count", "cycle", "freeze", results=sfn.JsonPath.list_at("$.results"))
+        collect = self._for_each_firm(
+            "Collect files", self._step("Find the firm's file", "collect", "collect", firm=True)
+        )
+        list_firms = self._step("List firms", "cycle", "list firms")
+        self._or_call_off(list_firms, collect, freeze).next(
+            self._tell("Tell firms of the cutoff", Notice.CUTOFF, enough)
+        )
+
+        second_listing = self._whatever_happens(
+            self._step("Load any late listing", "market", "load listing"), list_firms
+        )
+        wait_for_cutoff = self._wait("Wait for the cutoff", "$.collect_at", second_listing)
+        tell = self._tell("Tell firms of the opening", Notice.OPENING, wait_for_cutoff)
+        opening = self._wait(
+            "Wait for the opening", "$.opens", self._whatever_happens(self._step("Open", "cycle", "open"), tell)
+        )
+        return self._whatever_happens(self._step("Load the listing", "market", "load listing"), opening)
+
+    def _compress(self, tell_outcome: sfn.State) -> sfn.State:
+        to_review = sfn.Choice(self, "Trades to review?")
+        to_review.when(sfn.Condition.boolean_equals("$.result.review", True), self._review(tell_outcome))
+        to_review.otherwise(tell_outcome)
+        audit = self._step("Audit the proposal", "propose", "audit", error=_at("$.failure.Error"))
+        stage = self._step("Write the firm's files", "propose", "stage files", firm=True)
+        write = self._for_each_firm("Write proposal files", stage, all_or_none=True)
+        self._or_call_off(audit, write, self._step("Publish", "cycle", "publish")).next(to_review)
+
+        # A solver that crashes or times out may have saved a proposal, so the audit comes next either way.
+        solve = self._step("Solve", "solve", "solve", result_path="$.failure", retry=_LAMBDA_BUSY)
+        priced = sfn.Choice(self, "Prices found?")
+        priced.when(sfn.Condition.boolean_equals("$.result.priced", True), self._whatever_happens(solve, audit))
+        fix_prices = self._step("Fix the prices", "market", "fix prices")
+        self._or_call_off(fix_prices).next(priced.otherwise(tell_outcome))
+        return fix_prices
+
+    def _review(self, tell_outcome: sfn.State) -> sfn.State:
+        count = self._step("Count the answers", "cycle", "count")
+        self._or_call_off(count).next(tell_outcome)
+        wait = tasks.LambdaInvoke(
+            self,
+            "Wait for answers",
+            lambda_function=self._functions["cycle"],
+            integration_pattern=sfn.IntegrationPattern.WAIT_FOR_TASK_TOKEN,
+            payload=_payload("await answers", task_token=sfn.JsonPath.task_token),
+            task_timeout=sfn.Timeout.at("$.result.seconds"),
+            result_path=sfn.JsonPath.DISCARD,
+        )
+        wait.add_catch(self._wait("Wait for the deadline", "$.count_at", count), result_path="$.failure").next(count)
+        return self._tell("Tell firms of the proposal", Notice.PROPOSAL, wait)
+
+    def _match(self, then: sfn.State) -> sfn.State:
+        finish = self._step("Finish the match", "cycle", "finish match", results=sfn.JsonPath.list_at("$.results"))
+        self._whatever_happens(finish, self._tell("Tell firms of match files", Notice.MATCH, then))
+        none = sfn.Pass(self, "No match files", result=sfn.Result.from_array([]), result_path="$.results")
+        none.next(finish)
+        deliver = self._step("Write the firm's match files", "match", "deliver files", firm=True)
+        write = self._for_each_firm("Write match files", deliver)
+        write.add_catch(none, result_path="$.failure").next(finish)
+        prepare = self._step("Find the positions left", "match", "prepare books")
+        prepare.add_catch(none, result_path="$.failure").next(write)
+        return prepare
+
+    def _close(self) -> sfn.State:
+        failed = sfn.Fail(
+            self, "Closed with faults", error="DayHadFaults", cause="Operations have mail that says which."
+        )
+        sound = sfn.Choice(self, "Any faults?")
+        sound.when(sfn.Condition.boolean_equals("$.result.faulty", True), failed).otherwise(sfn.Succeed(self, "Closed"))
+        close = self._step("Close", "cycle", "close")
+        close.add_catch(sfn.Fail(self, "Not closed", error="CloseFailed", cause="Firms can still reach their files."))
+        close.next(self._tell("Tell firms of the close", Notice.CLOSE, sound))
+        return self._wait("Wait for the close", "$.closes", close)
+
+    def _step(
+        self,
+        name: str,
+        function: str,
+        step: str,
+        *,
+        firm: bool = False,
+        result_path: str = "$.result",
+        retry: list[str] | None = None,
+        **more: Any,
+    ) -> tasks.LambdaInvoke:
+        """With `firm`, a step for one firm of a Map, whose result is the whole output."""
+        task = tasks.LambdaInvoke(
+            self,
+            name,
+            lambda_function=self._functions[function],
+            payload=_payload(step, **more, **({"firm": _at("$.firm")} if firm else {})),
+            payload_response_only=True,
+            retry_on_service_exceptions=False,
+            result_path=None if firm else result_path,
+        )
+        task.add_retry(errors=["Refused", "NoListing", "NoProposal"], max_attempts=0)
+        task.add_retry(errors=retry or [sfn.Errors.ALL], interval=Duration.seconds(2), max_attempts=3)
+        return task
+
+    def _for_each_firm(self, name: str, step: tasks.LambdaInvoke, *, all_or_none: bool = False) -> sfn.Map:
+        if not all_or_none:
+            failure = {"firm": _at("$.firm"), "error": _at("$.failure.Error")}
+            step.add_catch(
+                sfn.Pass(self, f"{name}: go on without the firm", parameters=failure), result_path="$.failure"
+            )
+        each = sfn.Map(
+            self,
+            name,
+            items_path="$.result.firms",
+            item_selector={"date": _DATE, "firm": _at("$$.Map.Item.Value")},
+            max_concurrency=_FIRMS_AT_ONCE,
+            result_path="$.results",
+        )
+        return each.item_processor(step)
+
+    def _tell(self, name: str, notice: Notice, then: sfn.State) -> sfn.State:
+        task = tasks.LambdaInvoke(
+            self,
+            name,
+            lambda_function=self._functions["notify"],
+            invocation_type=tasks.LambdaInvocationType.EVENT,
+            payload=_payload(notice.value),
+            result_path=sfn.JsonPath.DISCARD,
+        )
+        return self._whatever_happens(task, then)
+
+    def _wait(self, name: str, moment: str, then: sfn.State) -> sfn.State:
+        wait = sfn.Wait(self, name, time=sfn.WaitTime.timestamp_path(moment))
+        wait.next(then)
+        return wait
+
+    def _whatever_happens(self, task: tasks.LambdaInvoke, then: sfn.State) -> sfn.State:
+        task.add_catch(then, result_path="$.failure").next(then)
+        return task
+
+    def _or_call_off(self, first: tasks.LambdaInvoke, *rest: tasks.LambdaInvoke | sfn.Map) -> sfn.Chain:
+        """The states in turn. If one fails, the compression is called off."""
+        chain = sfn.Chain.start(first.add_catch(self._call_off, result_path="$.failure"))
+        for state in rest:
+            chain = chain.next(state.add_catch(self._call_off, result_path="$.failure"))
+        return chain
+
+
+def _at(path: str) -> str:
+    return sfn.JsonPath.string_at(path)
+
+
+def _payload(step: str, **more: Any) -> sfn.TaskInput:
+    return sfn.TaskInput.from_object({"step": step, "date": _DATE, **more})

@@ -1,0 +1,107 @@
+"""The Lambda functions, each with its own role and log group."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from aws_cdk import Duration, Size
+from aws_cdk import aws_ecr_assets as images
+from aws_cdk import aws_iam as iam
+from aws_cdk import aws_lambda as lambda_
+from aws_cdk import aws_logs as logs
+from aws_cdk import aws_sqs as sqs
+from constructs import Construct
+
+from tearup_infra.access import Statements
+from tearup_infra.bundles import PYTHON, Bundles
+from tearup_infra.nag import accept
+
+
+class Sizing(NamedTuple):
+    memory_mb: int
+    disk_mb: int
+    seconds: int
+
+
+# docs/performance.md has the measurements that these come from.
+_SIZES = {
+    "start": Sizing(512, 512, 60),
+    "intake": Sizing(3008, 2048, 600),
+    "collect": Sizing(3008, 2048, 240),
+    "market": Sizing(1769, 512, 300),
+    "cycle": Sizing(1024, 512, 120),
+    "propose": Sizing(1769, 2048, 120),
+    "match": Sizing(3008, 10240, 900),
+    "notify": Sizing(512, 512, 300),
+}
+_CALLED_ASYNCHRONOUSLY = ("start", "intake", "market", "notify")
+_RUNTIME = lambda_.Runtime(f"python{PYTHON}", lambda_.RuntimeFamily.PYTHON)
+
+
+class Functions(Construct):
+    def __init__(
+        self,
+        scope: Construct,
+        name: str,
+        bundles: Bundles,
+        environment: Mapping[str, str],
+        statements: Mapping[str, Statements],
+        solver_memory_mb: int,
+    ) -> None:
+        super().__init__(scope, name)
+        self._environment, self._statements = environment, statements
+        self.dead_letters = sqs.Queue(
+            self,
+            "DeadLetters",
+            retention_period=Duration.days(14),
+            encryption=sqs.QueueEncryption.SQS_MANAGED,
+            enforce_ssl=True,
+        )
+        accept(self.dead_letters, "SQS3", "It is the dead-letter queue.")
+        layer = lambda_.LayerVersion(
+            self, "Core", code=lambda_.Code.from_asset(str(bundles.layer)), compatible_runtimes=[_RUNTIME]
+        )
+        code = lambda_.Code.from_asset(str(bundles.handlers))
+        self._by_name: dict[str, lambda_.Function] = {}
+        for function, sizing in _SIZES.items():
+            self._by_name[function] = lambda_.Function(
+                self,
+                function.capitalize(),
+                runtime=_RUNTIME,
+                code=code,
+                handler=_handler(function),
+                layers=[layer],
+                **self._settings(function, sizing),
+            )
+        self._by_name["solve"] = lambda_.DockerImageFunction(
+            self,
+            "Solve",
+            code=lambda_.DockerImageCode.from_image_asset(
+                str(bundles.image), cmd=[_handler("solve")], platform=images.Platform.LINUX_AMD64
+            ),
+            **self._settings("solve", Sizing(solver_memory_mb, 2048, 900)),
+        )
+        accept(self, "L1", f"The layer is bundled for Python {PYTHON}, and checked on it.")
+
+    def __getitem__(self, function: str) -> lambda_.Function:
+        return self._by_name[function]
+
+    def _settings(self, function: str, sizing: Sizing) -> dict[str, Any]:
+        log_group = logs.LogGroup(self, f"{function.capitalize()}Logs", retention=logs.RetentionDays.ONE_YEAR)
+        role = iam.Role(self, f"{function.capitalize()}Role", assumed_by=iam.ServicePrincipal("lambda.amazonaws.com"))
+        log_group.grant_write(role)
+        for statement in self._statements[function]:
+            role.add_to_policy(statement)
+        return {
+            "role": role,
+            "log_group": log_group,
+            "environment": {**self._environment, "POWERTOOLS_SERVICE_NAME": function},
+            "memory_size": sizing.memory_mb,
+            "ephemeral_storage_size": Size.mebibytes(sizing.disk_mb),
+            "timeout": Duration.seconds(sizing.seconds),
+            "tracing": lambda_.Tracing.ACTIVE,
+            "dead_letter_queue": self.dead_letters if function in _CALLED_ASYNCHRONOUSLY else None,
+        }
+
+
+def _handler(function: str) -> str:
+    return f"tearup_functions.{function}.handler"

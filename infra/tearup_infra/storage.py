@@ -1,0 +1,49 @@
+"""The buckets and the table. They outlive the stack."""
+
+from aws_cdk import Duration, RemovalPolicy
+from aws_cdk import aws_dynamodb as dynamodb
+from aws_cdk import aws_s3 as s3
+from constructs import Construct
+
+from tearup.cycle import places
+from tearup_infra.nag import accept
+
+
+class Storage(Construct):
+    def __init__(self, scope: Construct, name: str) -> None:
+        super().__init__(scope, name)
+        logs = self._bucket("AccessLogs", None)
+        accept(logs, "S1", "It is the bucket that access logs go to.")
+        self.firm_bucket = self._bucket("Firms", logs)
+        self.private_bucket = self._bucket("Private", logs)
+        # If the step that closes a day fails, this hides the day's results a day or two later.
+        self.firm_bucket.add_lifecycle_rule(prefix=places.RESULTS, expiration=Duration.days(1))
+        self.table = dynamodb.Table(
+            self,
+            "Records",
+            partition_key=dynamodb.Attribute(name="pk", type=dynamodb.AttributeType.STRING),
+            sort_key=dynamodb.Attribute(name="sk", type=dynamodb.AttributeType.STRING),
+            billing_mode=dynamodb.BillingMode.PAY_PER_REQUEST,
+            point_in_time_recovery_specification=dynamodb.PointInTimeRecoverySpecification(
+                point_in_time_recovery_enabled=True
+            ),
+            removal_policy=RemovalPolicy.RETAIN,
+        )
+
+    def _bucket(self, name: str, logs: s3.Bucket | None) -> s3.Bucket:
+        bucket = s3.Bucket(
+            self,
+            name,
+            encryption=s3.BucketEncryption.S3_MANAGED,
+            block_public_access=s3.BlockPublicAccess.BLOCK_ALL,
+            enforce_ssl=True,
+            minimum_tls_version=1.2,
+            versioned=True,
+            removal_policy=RemovalPolicy.RETAIN,
+            server_access_logs_bucket=logs,
+            server_access_logs_prefix=f"{name.lower()}/" if logs else None,
+            lifecycle_rules=[s3.LifecycleRule(abort_incomplete_multipart_upload_after=Duration.days(1))],
+        )
+        if bucket.policy:
+            bucket.policy.apply_removal_policy(RemovalPolicy.RETAIN)  # TLS stays required once the stack is gone
+        return bucket
