@@ -7,6 +7,8 @@ from aws_cdk import aws_dynamodb as dynamodb
 from aws_cdk import aws_iam as iam
 from aws_cdk import aws_s3 as s3
 
+from tearup_infra.nag import accept_prefixes, accept_wildcard
+
 Statements = list[iam.PolicyStatement]
 
 
@@ -32,6 +34,7 @@ class Objects:
         return self.allow(("s3:DeleteObject",), *prefixes)
 
     def allow(self, actions: tuple[str, ...], *prefixes: str) -> Statements:
+        accept_prefixes(self.bucket, prefixes)
         resources = [self.bucket.arn_for_objects(f"{prefix}*") for prefix in prefixes]
         return [iam.PolicyStatement(actions=[*actions], resources=resources)]
 
@@ -62,7 +65,11 @@ class Items:
 
 def send_mail(stack: Stack, sender: str) -> Statements:
     """SES checks the identity that covers the sender, any default configuration set, and sandbox recipients."""
-    resources = [stack.format_arn(service="ses", resource=f"{kind}/*") for kind in ("identity", "configuration-set")]
+    kinds = "identity/*", "configuration-set/*"
+    for kind in kinds:
+        arn = f"arn:<AWS::Partition>:ses:<AWS::Region>:<AWS::AccountId>:{kind}"
+        accept_wildcard(stack, arn, "A condition fixes the sender.")
+    resources = [stack.format_arn(service="ses", resource=kind) for kind in kinds]
     condition = {"StringEquals": {"ses:FromAddress": sender}}
     return [iam.PolicyStatement(actions=["ses:SendEmail"], resources=resources, conditions=condition)]
 

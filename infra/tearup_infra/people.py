@@ -9,6 +9,7 @@ from tearup.aws.firm_roles import FIRM_TAG, role_path
 from tearup.aws.records import CALENDAR, CYCLES, FIRMS, RECEIPTS, SETTINGS
 from tearup.cycle import places
 from tearup_infra.access import Items, Objects, allow
+from tearup_infra.nag import accept_wildcard
 from tearup_infra.storage import Storage
 
 
@@ -28,7 +29,9 @@ class People(Construct):
         )
 
         stack = Stack.of(self)
-        roles = stack.format_arn(service="iam", region="", resource=f"role{role_path(stack.stack_name)}*")
+        path = f"role{role_path(stack.stack_name)}*"
+        accept_wildcard(self, f"arn:<AWS::Partition>:iam::<AWS::AccountId>:{path}", "Each firm has a role there.")
+        roles = stack.format_arn(service="iam", region="", resource=path)
         bounded = {"StringEquals": {"iam:PermissionsBoundary": self.firm_policy.managed_policy_arn}}
         create = ["iam:CreateRole", "iam:AttachRolePolicy", "iam:DetachRolePolicy"]
         maintain = ["iam:TagRole", "iam:UpdateAssumeRolePolicy", "iam:DeleteRole", "iam:GetRole"]

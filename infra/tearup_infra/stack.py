@@ -17,7 +17,7 @@ from tearup.domain.venue import Venue
 from tearup_infra.bundles import Bundles
 from tearup_infra.day import Day
 from tearup_infra.functions import Functions
-from tearup_infra.nag import accept_wildcards
+from tearup_infra.nag import accept_what_cdk_adds
 from tearup_infra.options import Options
 from tearup_infra.people import People
 from tearup_infra.roles import function_statements
@@ -66,7 +66,7 @@ class TearupStack(Stack):
             "OperatorPolicy": people.operator_policy.managed_policy_arn,
         }.items():
             CfnOutput(self, name, value=value)
-        accept_wildcards(self)
+        accept_what_cdk_adds(self)
 
     def _address(self, name: str, description: str) -> str:
         return CfnParameter(self, name, description=description, allowed_pattern=r"[^@\s]+@[^@\s]+").value_as_string

@@ -1,0 +1,44 @@
+"""A clock that runs at the usual speed, and can be set. Other processes read it from a file."""
+
+import threading
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+_LOOK_EVERY = 0.005  # seconds
+
+
+def read_clock(file: Path) -> datetime:
+    return datetime.now(UTC) + timedelta(seconds=float(file.read_text()))
+
+
+class Clock:
+    def __init__(self, file: Path) -> None:
+        self.file = file
+        self._sleepers: dict[int, tuple[datetime, Callable[[], bool]]] = {}
+        self._stopped = threading.Event()
+        self.set(datetime.now(UTC))
+
+    def now(self) -> datetime:
+        return datetime.now(UTC) + self._offset
+
+    def set(self, moment: datetime) -> None:
+        offset = moment - datetime.now(UTC)
+        draft = self.file.with_suffix(".new")
+        draft.write_text(str(offset.total_seconds()))
+        draft.replace(self.file)
+        self._offset = offset
+
+    def sleep_until(self, moment: datetime, is_woken: Callable[[], bool] = lambda: False) -> None:
+        self._sleepers[threading.get_ident()] = moment, is_woken
+        while self.now() < moment and not is_woken():
+            if self._stopped.wait(_LOOK_EVERY):
+                threading.Event().wait()  # the execution is abandoned; its threads are daemons
+        del self._sleepers[threading.get_ident()]
+
+    def alarms(self) -> list[datetime]:
+        """When each thread that is still asleep will wake."""
+        return [moment for moment, is_woken in list(self._sleepers.values()) if self.now() < moment and not is_woken()]
+
+    def stop(self) -> None:
+        self._stopped.set()

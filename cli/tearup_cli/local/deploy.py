@@ -1,0 +1,65 @@
+"""Deploys the template to moto, and does through the API the parts of it that moto's CloudFormation leaves out."""
+
+import copy
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from tearup.aws.clients import client
+from tearup_cli.local.template import STACK, Template
+
+SENDER, OPERATIONS = "tearup@example.com", "operations@example.com"
+_NOTIFICATIONS = "Custom::S3BucketNotifications"
+_NOT_IN_MOTO = (_NOTIFICATIONS, "AWS::Scheduler::Schedule", "AWS::Lambda::LayerVersion", "AWS::Lambda::Permission", "AWS::S3::BucketPolicy", "AWS::SQS::QueuePolicy")
+
+
+def resources(template: Template, kind: str) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The logical id and properties of each resource of a type."""
+    return ((name, item.get("Properties", {})) for name, item in template["Resources"].items() if item["Type"] == kind)
+
+
+def deploy(template: Template) -> dict[str, str]:
+    """Returns each resource's physical id by its logical one."""
+    client("sesv2").create_email_identity(EmailIdentity=SENDER)
+    addresses = {"SenderAddress": SENDER, "OperationsAddress": OPERATIONS}
+    cloudformation = client("cloudformation")
+    cloudformation.create_stack(
+        StackName=STACK,
+        TemplateBody=json.dumps(_for_moto(template)),
+        Parameters=[{"ParameterKey": key, "ParameterValue": value} for key, value in addresses.items()],
+        Capabilities=["CAPABILITY_IAM"],
+    )
+    made = cloudformation.describe_stack_resources(StackName=STACK)["StackResources"]
+    ids = {resource["LogicalResourceId"]: resource["PhysicalResourceId"] for resource in made if "PhysicalResourceId" in resource}
+    for name, bucket in resources(template, "AWS::S3::Bucket"):
+        client("s3").put_bucket_versioning(Bucket=ids[name], VersioningConfiguration=bucket["VersioningConfiguration"])
+    for _, notifications in resources(template, _NOTIFICATIONS):
+        configuration = copy.deepcopy(notifications["NotificationConfiguration"])
+        for target in configuration["LambdaFunctionConfigurations"]:
+            target["LambdaFunctionArn"] = function_named(ids, target["LambdaFunctionArn"])["FunctionArn"]
+        bucket_name = ids[notifications["BucketName"]["Ref"]]
+        client("s3").put_bucket_notification_configuration(Bucket=bucket_name, NotificationConfiguration=configuration)
+    return ids
+
+
+def function_named(ids: dict[str, str], arn: dict[str, list[str]]) -> dict[str, Any]:
+    """The configuration of the function whose ARN the template asks for."""
+    return dict(client("lambda").get_function_configuration(FunctionName=ids[arn["Fn::GetAtt"][0]]))
+
+
+def _for_moto(template: Template) -> Template:
+    """The handlers run from this installation, so no code is uploaded."""
+    local = copy.deepcopy(template)
+    local.pop("Rules", None)
+    local["Parameters"].pop("BootstrapVersion", None)
+    local["Resources"] = {
+        name: item
+        for name, item in local["Resources"].items()
+        if item["Type"] not in _NOT_IN_MOTO and "NotificationsHandler" not in name + json.dumps(item.get("Properties"))
+    }
+    for _, function in resources(local, "AWS::Lambda::Function"):
+        function.pop("Layers", None)
+        function["Code"] = {"ZipFile": "pass"}
+        if function.pop("PackageType", "") == "Image":
+            function |= {"Handler": function.pop("ImageConfig")["Command"][0], "Runtime": "python3.13"}
+    return local

@@ -1,0 +1,56 @@
+"""Delivers S3's events as Lambda does: after the upload has returned, with two retries, and then as a dead letter."""
+
+import json
+import queue
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from tearup.aws.clients import client
+from tearup_cli.local.functions import Event, Function
+
+_ATTEMPTS = 3
+
+
+class Events:
+    def __init__(self, functions: Mapping[str, Function], dead_letter_queues: Mapping[str, str]) -> None:
+        """Both are by the function's ARN."""
+        self._functions, self._dead_letter_queues = functions, dead_letter_queues
+        self._queue: queue.Queue[tuple[str, Event] | None] = queue.Queue()
+        self._held: list[tuple[str, Event]] | None = None
+        self._thread = threading.Thread(target=self._deliver, daemon=True)
+
+    @property
+    def is_idle(self) -> bool:
+        return not self._queue.unfinished_tasks
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def send(self, arn: str, event: Event) -> None:
+        (self._queue.put if self._held is None else self._held.append)((arn, event))
+
+    @contextmanager
+    def held(self) -> Iterator[list[tuple[str, Event]]]:
+        """Keeps events back until the block ends. The block may drop, repeat or reorder them."""
+        self._held = held = list[tuple[str, Event]]()
+        try:
+            yield held
+        finally:
+            self._held = None
+            for arn, event in held:
+                self.send(arn, event)
+
+    def stop(self) -> None:
+        self._dead_letter_queues = {}
+        self._queue.put(None)
+
+    def _deliver(self) -> None:
+        while item := self._queue.get():
+            arn, event = item
+            try:
+                failed = all(self._functions[arn].invoke(event).failed for _ in range(_ATTEMPTS))
+                if failed and (url := self._dead_letter_queues.get(arn)):
+                    client("sqs").send_message(QueueUrl=url, MessageBody=json.dumps(event))
+            finally:
+                self._queue.task_done()

@@ -1,0 +1,113 @@
+"""Serves moto on loopback, and points this process and its children at it and at nothing else."""
+
+import logging
+import os
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
+from typing import Any
+from unittest.mock import patch
+
+import boto3
+from botocore.config import Config
+from moto.core.config import default_user_config
+from moto.core.model_instances import reset_model_data
+from moto.dynamodb.responses import DynamoHandler
+from moto.moto_api._internal.models import moto_api_backend
+from moto.server import ThreadedMotoServer
+from moto.stepfunctions.parser.models import stepfunctions_parser_backends
+
+from tearup import clock as service_clock
+from tearup.aws.clients import client
+from tearup_cli.local.clock import Clock
+from tearup_cli.local.functions import Event, Reply
+
+REGION = "us-east-1"
+_HOST = "127.0.0.1"
+_STATES = "moto.stepfunctions.parser.asl.component"
+
+
+@contextmanager
+def mock_aws(clock: Clock, invoke: Callable[[str, Event], Reply], send: Callable[[str, Event], None]) -> Iterator[None]:
+    """moto's functions run through `invoke` and S3's events go to `send`, each with the function's ARN."""
+    with ExitStack() as stack:
+        logging.getLogger("werkzeug").setLevel(logging.ERROR)
+        logging.getLogger("moto").setLevel(logging.CRITICAL)
+        server = ThreadedMotoServer(_HOST, 0, verbose=False)
+        server.start()
+        stack.callback(_forget)
+        stack.callback(server.stop)
+        stack.enter_context(patch.dict(os.environ, _environment(server.get_host_and_port()[1]), clear=True))
+        stack.enter_context(patch.dict(default_user_config, {"stepfunctions": {"execute_state_machine": True}}))
+        stack.enter_context(patch.object(service_clock, "now", clock.now))
+        for target, replacement in (_wiring(invoke, send) | _timing(clock)).items():
+            stack.enter_context(patch(target, replacement))
+        _forget()
+        yield
+
+
+def _forget() -> None:
+    moto_api_backend.reset()
+    reset_model_data()
+    boto3.DEFAULT_SESSION = None
+    client.cache_clear()
+
+
+def _environment(port: int) -> dict[str, str]:
+    others = {k: v for k, v in os.environ.items() if not k.startswith("AWS_") and not k.lower().endswith("_proxy")}
+    return others | {
+        "AWS_ENDPOINT_URL": f"http://{_HOST}:{port}",
+        "AWS_ACCESS_KEY_ID": "testing",
+        "AWS_SECRET_ACCESS_KEY": "testing",
+        "AWS_DEFAULT_REGION": REGION,
+        "AWS_EC2_METADATA_DISABLED": "true",
+        "AWS_CONFIG_FILE": os.devnull,
+        "AWS_SHARED_CREDENTIALS_FILE": os.devnull,
+        "MOTO_PORT": str(port),
+    }
+
+
+def _wiring(invoke: Callable[[str, Event], Reply], send: Callable[[str, Event], None]) -> dict[str, Any]:
+    one_at_a_time, call_action = threading.Lock(), DynamoHandler.call_action
+
+    def atomically(handler: DynamoHandler) -> Any:  # or two conditional writes could both succeed
+        with one_at_a_time:
+            return call_action(handler)
+
+    def run(function: Any, event: Event) -> tuple[str, bool, str]:
+        return *invoke(function.function_arn, event), ""
+
+    patient = boto3.Session()  # unlike the service's own clients, it waits as long as a function may run
+    lambdas = patient.client(
+        "lambda", config=Config(read_timeout=910, retries={"total_max_attempts": 1}, max_pool_connections=20)
+    )
+    return {
+        "moto.dynamodb.responses.DynamoHandler.call_action": atomically,
+        "moto.awslambda.models.LambdaFunction._invoke_lambda": run,
+        "moto.s3.notifications._invoke_awslambda": lambda _account, event, arn, _region: send(arn, event),
+        f"{_STATES}.state.exec.state_task.lambda_eval_utils.boto_client_for": lambda **_: lambdas,
+        "moto.stepfunctions.models.stepfunctions_backends": stepfunctions_parser_backends,  # for CloudFormation
+        "moto.settings.moto_server_host": lambda: f"http://{_HOST}",  # or it asks Docker
+    }
+
+
+def _timing(clock: Clock) -> dict[str, Any]:
+    def wait(state: Any, env: Any) -> None:
+        state.string.eval(env=env)
+        clock.sleep_until(datetime.fromisoformat(env.stack.pop()))
+
+    def wait_for_token(_: Any, timeout_seconds: int, callback_endpoint: Any) -> Any:
+        clock.sleep_until(
+            clock.now() + timedelta(seconds=timeout_seconds), lambda: bool(callback_endpoint.get_outcome())
+        )
+        return callback_endpoint.get_outcome()
+
+    callback = f"{_STATES}.state.exec.state_task.service.state_task_service_callback.StateTaskServiceCallback"
+    return {
+        "moto.s3.models.utcnow": lambda: clock.now().astimezone(UTC).replace(tzinfo=None),
+        f"{_STATES}.state.wait.wait_function.timestamp.Timestamp._eval_body": wait,
+        f"{callback}._wait_for_task_token_timeout": wait_for_token,
+        f"{_STATES}.common.retry.retrier_decl.time": SimpleNamespace(sleep=lambda _: None),
+    }

@@ -1,0 +1,120 @@
+"""A deployed local stack, and the means to move its day along."""
+
+import json
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from datetime import time as time_of_day
+from pathlib import Path
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from moto.core import DEFAULT_ACCOUNT_ID
+from moto.ses.models import ses_backends
+from moto.stepfunctions.parser.models import stepfunctions_parser_backends
+
+from tearup.aws.clients import client
+from tearup.aws.deployment import Deployment
+from tearup.aws.operator import Operator
+from tearup.domain.venue import Venue
+from tearup_cli.local.clock import Clock
+from tearup_cli.local.deploy import deploy, function_named, resources
+from tearup_cli.local.events import Events
+from tearup_cli.local.functions import Function, Reply
+from tearup_cli.local.mock_aws import REGION, mock_aws
+from tearup_cli.local.template import STACK, Template, template_for
+
+_LOOK_EVERY = 0.01  # seconds
+_LONGEST_STEP = 1800  # seconds
+
+
+class SentMail(NamedTuple):
+    to: tuple[str, ...]
+    subject: str
+    body: str
+
+
+@dataclass(frozen=True)
+class LocalStack:
+    template: Template
+    ids: dict[str, str]  # each resource's physical id, by its logical one
+    operator: Operator
+    clock: Clock
+    functions: dict[str, Function]
+    events: Events
+
+    @property
+    def deployment(self) -> Deployment:
+        return self.operator.deployment
+
+    def run_schedule(self, day: date) -> Reply:
+        """Sets the clock to the time in the template's schedule, and sends its target what the schedule would."""
+        ((_, schedule),) = resources(self.template, "AWS::Scheduler::Schedule")
+        minute, hour = map(int, schedule["ScheduleExpression"].removeprefix("cron(").split()[:2])
+        moment = datetime.combine(day, time_of_day(hour, minute), ZoneInfo(schedule["ScheduleExpressionTimezone"]))
+        self.clock.set(moment)
+        stamp = f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
+        event = json.loads(schedule["Target"]["Input"].replace("<aws.scheduler.scheduled-time>", stamp))
+        target = function_named(self.ids, schedule["Target"]["Arn"])
+        reply = self.functions[target["Environment"]["Variables"]["POWERTOOLS_SERVICE_NAME"]].invoke(event)
+        self.rest()
+        return reply
+
+    def advance_to(self, moment: datetime) -> None:
+        """Moves the clock on, stopping for each thing that is due on the way."""
+        self.rest()
+        while self.clock.now() < moment:
+            self.clock.set(min([moment, *self.clock.alarms()]))
+            self.rest()
+
+    def rest(self) -> None:
+        """Returns once every event is handled, and every execution has ended or is waiting."""
+        give_up, quiet = time.monotonic() + _LONGEST_STEP, 0
+        while quiet < 2:  # one look could fall between an event's end and the waking that it caused
+            if time.monotonic() > give_up:
+                raise TimeoutError("The local stack did not come to rest.")
+            time.sleep(_LOOK_EVERY)
+            quiet = quiet + 1 if self.events.is_idle and len(self.clock.alarms()) >= _running_executions() else 0
+
+    def status(self, day: date) -> str:
+        arn = self.deployment.timeline.execution_arn(self.deployment.records.cycle(day))
+        return str(client("stepfunctions").describe_execution(executionArn=arn)["status"])
+
+    def mails(self) -> list[SentMail]:
+        sent = ses_backends[DEFAULT_ACCOUNT_ID][REGION].sent_messages
+        return [SentMail(tuple(mail.destinations["ToAddresses"]), mail.subject, mail.body) for mail in list(sent)]
+
+
+def _running_executions() -> int:
+    machines = stepfunctions_parser_backends[DEFAULT_ACCOUNT_ID][REGION].state_machines
+    return sum(execution.exec_status == "RUNNING" for machine in machines for execution in list(machine.executions))
+
+
+@contextmanager
+def local_stack(venue: Venue) -> Iterator[LocalStack]:
+    """While it is open, every AWS call of this process goes to it. So only one can be open at a time."""
+    template = template_for(venue)
+    by_arn: dict[str, Function] = {}
+    dead_letter_queues: dict[str, str] = {}
+    events = Events(by_arn, dead_letter_queues)
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="tearup-", ignore_cleanup_errors=True)))
+        clock = Clock(folder / "clock")
+        stack.enter_context(mock_aws(clock, lambda arn, event: by_arn[arn].invoke(event), events.send))
+        ids = deploy(template)
+        for name, properties in resources(template, "AWS::Lambda::Function"):
+            if name in ids:
+                configuration = function_named(ids, {"Fn::GetAtt": [name]})
+                arn = configuration["FunctionArn"]
+                by_arn[arn] = Function(configuration, folder, clock.file)
+                stack.callback(by_arn[arn].stop)
+                if dead_letters := properties.get("DeadLetterConfig"):
+                    dead_letter_queues[arn] = ids[dead_letters["TargetArn"]["Fn::GetAtt"][0]]
+        events.start()
+        stack.callback(events.stop)
+        stack.callback(clock.stop)
+        functions = {function.name: function for function in by_arn.values()}
+        yield LocalStack(template, ids, Operator.of_stack(STACK), clock, functions, events)
