@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import json
-import math
 import secrets
 import time
 from pathlib import Path
@@ -35,7 +34,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--seed", type=arguments.seed, metavar="N", help="breaks ties (default: drawn at random)")
     parser.add_argument(
-        "--gap", type=_share, metavar="G", help="stop this near the bound, as 0.001 or 0.1%% (default: 0.01%%)"
+        "--gap", type=arguments.share, metavar="G", help="stop this near the bound, as 0.001 or 0.1%% (default: 0.01%%)"
     )
     parser.add_argument("--normalise", action="store_true", help="put every firm's benefits on one scale")
     arguments.add_venue(parser)
@@ -63,16 +62,6 @@ def run(args: argparse.Namespace) -> int:
     print(_outcome(market, proposal))
     print(f"Each firm's files are in {args.out / '<FIRM>'}.")
     return 0
-
-
-def _share(text: str) -> float:
-    try:
-        share = float(text[:-1]) / 100 if text.endswith("%") else float(text)
-    except ValueError:
-        share = math.nan
-    if not 0 <= share < 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a share from 0 to below 1; write it as 0.001 or 0.1%")
-    return share
 
 
 def _write(out: Path, market: Market, proposal: Proposal) -> None:

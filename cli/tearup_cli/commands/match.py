@@ -5,6 +5,7 @@ from pathlib import Path
 
 from tearup.errors import Refused
 from tearup_cli import arguments
+from tearup_cli.text_table import text_table
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +34,5 @@ def _table(rows: dict[str, dict[str, int]]) -> str:
     """The number of rows in each file of each firm."""
     names = list(next(iter(rows.values())))
     total = {name: sum(counts[name] for counts in rows.values()) for name in names}
-    lines = [("Rows", names)]
-    lines += [(firm, [f"{counts[name]:,}" for name in names]) for firm, counts in (*rows.items(), ("All firms", total))]
-    width = max(len(first) for first, _ in lines)
-    return "\n".join(first.ljust(width) + "".join(f"{cell:>14}" for cell in cells) for first, cells in lines)
+    lines = [[firm, *(f"{counts[name]:,}" for name in names)] for firm, counts in (*rows.items(), ("All firms", total))]
+    return text_table([["Rows", *names], *lines], right=range(1, len(names) + 1))

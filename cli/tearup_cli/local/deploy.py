@@ -10,7 +10,14 @@ from tearup_cli.local.template import STACK, Template
 
 SENDER, OPERATIONS = "tearup@example.com", "operations@example.com"
 _NOTIFICATIONS = "Custom::S3BucketNotifications"
-_NOT_IN_MOTO = (_NOTIFICATIONS, "AWS::Scheduler::Schedule", "AWS::Lambda::LayerVersion", "AWS::Lambda::Permission", "AWS::S3::BucketPolicy", "AWS::SQS::QueuePolicy")
+_NOT_IN_MOTO = (
+    _NOTIFICATIONS,
+    "AWS::Scheduler::Schedule",
+    "AWS::Lambda::LayerVersion",
+    "AWS::Lambda::Permission",
+    "AWS::S3::BucketPolicy",
+    "AWS::SQS::QueuePolicy",
+)
 
 
 def resources(template: Template, kind: str) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -30,7 +37,11 @@ def deploy(template: Template) -> dict[str, str]:
         Capabilities=["CAPABILITY_IAM"],
     )
     made = cloudformation.describe_stack_resources(StackName=STACK)["StackResources"]
-    ids = {resource["LogicalResourceId"]: resource["PhysicalResourceId"] for resource in made if "PhysicalResourceId" in resource}
+    ids = {
+        resource["LogicalResourceId"]: resource["PhysicalResourceId"]
+        for resource in made
+        if "PhysicalResourceId" in resource
+    }
     for name, bucket in resources(template, "AWS::S3::Bucket"):
         client("s3").put_bucket_versioning(Bucket=ids[name], VersioningConfiguration=bucket["VersioningConfiguration"])
     for _, notifications in resources(template, _NOTIFICATIONS):

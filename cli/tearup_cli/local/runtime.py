@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from datetime import time as time_of_day
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
-from moto.core import DEFAULT_ACCOUNT_ID
+from moto.core.models import DEFAULT_ACCOUNT_ID
 from moto.ses.models import ses_backends
 from moto.stepfunctions.parser.models import stepfunctions_parser_backends
 
@@ -89,7 +89,7 @@ class LocalStack:
 
 
 def _running_executions() -> int:
-    machines = stepfunctions_parser_backends[DEFAULT_ACCOUNT_ID][REGION].state_machines
+    machines: list[Any] = stepfunctions_parser_backends[DEFAULT_ACCOUNT_ID][REGION].state_machines
     return sum(execution.exec_status == "RUNNING" for machine in machines for execution in list(machine.executions))
 
 

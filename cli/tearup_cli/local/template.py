@@ -22,17 +22,15 @@ def template_for(venue: Venue) -> Template:
     context = {"local": "true", "stack": STACK, "venue": venue.to_json()}
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "tearup"
     kept = cache / f"{_digest(context)}.template.json"
-    template: Template
     with suppress(OSError, ValueError):
-        template = json.loads(kept.read_text())
-        return template
-    template = json.loads(text := _synthesize(context))
+        return dict(json.loads(kept.read_text()))
+    text = _synthesize(context)
     with suppress(OSError):  # with nowhere to keep it, the next run is just as slow
         cache.mkdir(parents=True, exist_ok=True)
         draft = kept.with_suffix(f".{os.getpid()}")
         draft.write_text(text)
         draft.replace(kept)
-    return template
+    return dict(json.loads(text))
 
 
 def _digest(context: dict[str, str]) -> str:

@@ -89,10 +89,11 @@ def _validate(deployment: Deployment, upload: Upload, cycle: Cycle) -> Receipt:
         report = f"validation-{received}-{upload.id[:6]}.txt"
         deployment.firm_bucket.write(places.results(upload.firm, day) + report, verdict.report().encode())
     narrowed = f"{_MATCH_ONLY_DAY}, so it was checked for match files alone.\n\n" * (service != upload.request.value)
+    has_findings = verdict.errors or verdict.warnings or verdict.notes
     return Receipt(
         upload=upload,
         accepted=verdict.submission is not None,
-        reason=narrowed + verdict.summary().strip(),
+        reason=f"{narrowed}{verdict.summary() if has_findings else ''}".strip(),
         service=service if verdict.submission else None,
         report=report,
     )

@@ -1,0 +1,37 @@
+"""What the day did for each firm. Only a demonstration may show firms side by side."""
+
+import operator
+
+from tearup.aws.deployment import Deployment
+from tearup.cycle.cycle import Cycle
+from tearup.domain.totals import firm_totals, limit_usage
+from tearup.domain.units import divide_half_up
+from tearup.formats.tabular import shown
+from tearup.steps import fixed
+from tearup_cli.text_table import text_table
+
+
+def results(deployment: Deployment, cycle: Cycle) -> str:
+    proposal, prices = fixed.offered(deployment, cycle), fixed.prices(deployment, cycle)
+    rows = [
+        ["", "Contracts", "", "Benefit tied up", "", "", ""],
+        ["Firm", "before", "after", "before", "after", "Cost", "Nearest limit"],
+    ]
+    for firm, book in fixed.submissions(deployment, cycle, cycle.compressing_firms).items():
+        totals = firm_totals(book, prices, proposal.traded_qty[firm])
+        sizes = abs(book.qty).tolist()
+        held, tied_up = sum(sizes), sum(map(operator.mul, sizes, book.benefit_cents.tolist()))
+        nearest = limit_usage(book, totals)[0]
+        counts = (f"{count:,}" for count in (held, held - totals.contracts))
+        money = map(_money, (tied_up, tied_up - totals.benefit_cents, totals.cost_cents))
+        rows.append([firm, *counts, *money, f"{nearest.share:4.0%} of {shown(nearest.label)}"])
+    freed = f"{_money(proposal.benefit_cents)} {deployment.venue.currency}"
+    return (
+        f"{text_table(rows, right=range(1, 6))}\n\n"
+        f"{proposal.contracts:,} contracts close and free {freed}. "
+        f"The bound is {_money(proposal.bound_cents)}, so the gap is {proposal.gap:.3%}."
+    )
+
+
+def _money(cents: int) -> str:
+    return f"{divide_half_up(cents, 100):,}"

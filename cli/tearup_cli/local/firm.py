@@ -1,0 +1,35 @@
+"""What a firm does on the local stack, through S3 alone."""
+
+import csv
+from dataclasses import dataclass
+from datetime import date
+from urllib.request import ProxyHandler, Request, build_opener
+
+from tearup.aws.bucket import Bucket
+from tearup.cycle import places
+
+
+@dataclass(frozen=True)
+class FirmDesk:
+    bucket: Bucket
+    firm: str
+    day: date
+
+    def upload(self, name: str, content: bytes) -> None:
+        """By presigned URL."""
+        url = self.bucket.upload_url(places.uploads(self.firm, self.day) + name, seconds=60)
+        request = Request(url, content, {"Content-Type": "application/octet-stream"}, method="PUT")
+        build_opener(ProxyHandler({})).open(request).close()
+
+    def files(self) -> list[str]:
+        prefix = places.results(self.firm, self.day)
+        return [version.key.removeprefix(prefix) for version in self.bucket.current(prefix)]
+
+    def read(self, name: str) -> bytes:
+        return self.bucket.read(places.results(self.firm, self.day) + name)
+
+    def token(self) -> bytes:
+        """It is the first cell under the detail file's header."""
+        rows = csv.reader(line.decode() for line in self.read("detail.csv").split(b"\n", 20))
+        next(rows)
+        return next(rows)[0].encode()
