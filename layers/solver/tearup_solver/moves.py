@@ -18,6 +18,7 @@ from tearup_solver.problem import Floats, Integers
 _LEAST_PAIRS, _PAIRS_PER_BINDING_ROW, _MOST_PAIRS = 40, 1.3, 900  # that are mixed
 _PLAIN_PER_MIXED = 2
 _NEAR_BOUND = 8  # contracts: how far a leg on its bound is expected to stray if that costs nothing
+_MOST_MENDED, _MENDERS_PER_ROW = 30, 4
 _JITTER = 0.1
 _LARGEST_STEP = 1 << 20  # a mix is computed in 24-bit floats
 
@@ -50,12 +51,15 @@ class Group:
         binding = np.count_nonzero(guide.row_prices[self.rows])
         self._pairs = min(_LEAST_PAIRS + int(_PAIRS_PER_BINDING_ROW * binding), _MOST_PAIRS)
 
-    def moves(self, quantity: Integers, temperature: float, row_play: Floats, seed: int) -> Moves:
-        """Moves that suit these quantities, given how far each of the group's rows can be expected to vary."""
+    def moves(self, quantity: Integers, temperature: float, row_play: Floats, overrun: Floats, seed: int) -> Moves:
+        """Moves that suit these quantities, given how far each of the group's rows can be expected to vary.
+
+        `overrun` is 1 for a row above its maximum, -1 for one below its minimum, and otherwise 0.
+        """
         play = self._leg_play(quantity[self.legs], temperature)
         play *= np.exp(_JITTER * np.random.default_rng(seed).standard_normal(len(play)))
-        pairs = self._freest_pairs(play)
-        mixed = pairs[:, : self._pairs]
+        pairs, menders = self._freest_pairs(play, quantity[self.legs], overrun)
+        mixed = pairs[:, : self._pairs + menders]
         strain = sparse.vstack(
             [sparse.diags_array(1 / row_play) @ (self.part.matrix @ mixed), sparse.diags_array(1 / play) @ mixed]
         )
@@ -80,15 +84,30 @@ class Group:
         play: Floats = 1 / (cost + 1 / room) + strayed * np.minimum(1, cost * strayed)
         return play
 
-    def _freest_pairs(self, play: Floats) -> sparse.csc_array:
-        """The legs with most play, each paired with the freest leg of its series."""
-        rank = self.part.rank_in_series(-play)
+    def _freest_pairs(self, play: Floats, quantity: Integers, overrun: Floats) -> tuple[sparse.csc_array, int]:
+        """The legs with most play, each paired with the freest leg of its series.
+
+        Pairs that could mend a broken row come first, whatever their play. Their number is returned too.
+        """
+        part = self.part
+        rank = part.rank_in_series(-play)
         legs = np.flatnonzero(rank)
-        legs = legs[np.argsort(-play[legs])[: _PLAIN_PER_MIXED * self._pairs]]
-        contras = np.flatnonzero(rank == 0)[self.part.series[legs]]
-        steps = np.append(self.part.side[legs], -self.part.side[contras])
+        legs = legs[np.argsort(-play[legs])]
+        contras = np.flatnonzero(rank == 0)[part.series[legs]]
         cells = np.append(legs, contras), np.tile(np.arange(len(legs)), 2)
-        return sparse.csc_array((steps, cells), shape=(self.part.size, len(legs)))
+        pairs = sparse.csc_array((np.append(part.side[legs], -part.side[contras]), cells), (part.size, len(legs)))
+
+        first = np.zeros(len(legs), dtype=np.bool_)
+        if (broken := np.flatnonzero(overrun)[:_MOST_MENDED]).size:
+            effect = (part.by_row[broken] @ pairs).toarray() * overrun[broken, None]
+            # Whether each leg can buy, and sell, one more contract.
+            buys, sells = (np.where(part.side == way, quantity < part.capacity, quantity > 0) for way in (1, -1))
+            mends = np.where(effect < 0, buys[legs] & sells[contras], sells[legs] & buys[contras])
+            merit = np.abs(effect) * mends * play[legs]
+            best = np.argsort(-merit, axis=1)[:, :_MENDERS_PER_ROW]
+            first[best[np.take_along_axis(merit, best, axis=1) > 0]] = True
+        menders = int(first.sum())
+        return pairs[:, np.argsort(~first, kind="stable")[: menders + _PLAIN_PER_MIXED * self._pairs]], menders
 
 
 def _renumbered(columns: sparse.csc_array, numbers: Integers, size: int) -> sparse.csc_array:

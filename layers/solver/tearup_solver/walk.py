@@ -59,6 +59,7 @@ class Walk:
         """Fits the moves of `groups` to their heat, their limits' weights and the quantities now."""
         usage = self.model.by_row @ self.quantity
         slack = np.maximum(np.minimum(usage - self.model.minimum, self.model.maximum - usage), 0)
+        overrun = (usage > self.model.maximum).astype(np.float64) - (usage < self.model.minimum)
         firmness = np.maximum((self._weights - self._prices).max(axis=1, initial=0), 1e-300)
 
         def choose(number: int, seed: int) -> None:
@@ -69,7 +70,7 @@ class Walk:
                     priced = temperature / self._prices[rows].max(axis=1) + slack[rows]
                     within = 1 / (1 / priced + 1 / (_PLAY_PER_WIDTH * self.model.widths[rows]))
                 play = np.maximum(within + temperature / firmness[rows], _LEAST_PLAY * self._typical_use[rows])
-                self._moves[number] = group.moves(self.quantity, temperature, play, seed)
+                self._moves[number] = group.moves(self.quantity, temperature, play, overrun[rows], seed)
 
         numbers = list(groups)
         list(self._pool.map(choose, numbers, self._seeds(len(numbers))))

@@ -1,0 +1,146 @@
+"""One day on the local stack, with a few made-up firms."""
+
+import io
+from datetime import date, timedelta
+
+from tearup.aws.clients import client
+from tearup.aws.timeline import GRACE
+from tearup.cycle import places
+from tearup.cycle.calendar import DayKind
+from tearup.domain.venue import CBOE
+from tearup.formats.positions import write_positions
+from tearup.formats.price_list import write_prices
+from tearup_cli.local.deploy import OPERATIONS
+from tearup_cli.local.firm import FirmDesk
+from tearup_cli.local.functions import Reply
+from tests.builders import call, prices, put, submission
+
+EXPIRY = date(2028, 12, 15)
+CALL, PUT, LONELY = call(4125, EXPIRY), put(4125, EXPIRY), call(4675, EXPIRY)
+PRICES = prices({CALL: "210.50", PUT: "95.25", LONELY: "12.00"})
+# NORTH may sell 6 of its calls. So 6 calls and 5 puts close, and 3 calls are left to match. EAST has no contra.
+BOOKS = {
+    "NORTH": submission({CALL: (10, 21050, 700), PUT: (5, 9525, 300)}, {"calls": (-6, 0, [1, 0])}),
+    "SOUTH": submission({CALL: (-9, 21050, 650), PUT: (-8, 9525, 310)}, {"delta": (-100, 100, ["0.6", "-0.4"])}),
+    "EAST": submission({LONELY: (3, 1200, 50)}, {"delta": (-1, 1, ["0.1"])}),
+}
+FIRMS = (*BOOKS, "WEST")
+PROPOSAL_FILES = {"trade.csv", "detail.csv", "limits.csv"}
+MATCH_FILES = {"outright.csv", "spread.csv", "combo.csv", "box.csv"}
+
+
+def address(firm):
+    return f"{firm.lower()}@example.com"
+
+
+def position_file(book):
+    write_positions(book, file := io.BytesIO())
+    return file.getvalue()
+
+
+def price_file(priced=PRICES):
+    write_prices(priced, file := io.BytesIO(), CBOE)
+    return file.getvalue()
+
+
+class Scenario:
+    def __init__(self, stack, day):
+        self.stack, self.date, self.deployment = stack, day, stack.deployment
+        self.records = stack.deployment.records
+        self._mails_before = len(stack.mails())
+
+    @property
+    def cycle(self):
+        return self.records.cycle(self.date)
+
+    @property
+    def status(self):
+        return self.stack.status(self.date)
+
+    def desk(self, firm):
+        return FirmDesk(self.deployment.firm_bucket, firm, self.date)
+
+    def drop_prices(self, content=None, name="prices.csv"):
+        self.deployment.private_bucket.write(places.price_drops(self.date) + name, content or price_file())
+        self.stack.rest()
+
+    def start(self, kind=DayKind.MULTILATERAL, priced=True):
+        if priced:
+            self.drop_prices()
+        self.records.configure_day(self.date, kind)
+        assert not self.stack.run_schedule(self.date).failed
+
+    def open(self, kind=DayKind.MULTILATERAL, priced=True):
+        self.start(kind, priced)
+        self.reach("opens")
+
+    def reach(self, deadline, seconds=0):
+        self.stack.advance_to(getattr(self.cycle.deadlines, deadline) + timedelta(seconds=seconds))
+
+    def upload(self, firm, name, content=None):
+        """A second later than anything before it. With no content, the firm's usual book."""
+        self.stack.advance_to(self.stack.clock.now() + timedelta(seconds=1))
+        self.desk(firm).upload(name, position_file(BOOKS[firm]) if content is None else content)
+        self.stack.rest()
+
+    def submit(self, *firms, name="both.csv"):
+        for firm in firms or BOOKS:
+            self.upload(firm, name)
+
+    def cut_off(self):
+        self.reach("cutoff", GRACE.seconds)
+
+    def review(self):
+        self.open()
+        self.submit()
+        self.cut_off()
+        assert self.cycle.awaits_answers
+
+    def answer(self, firm, name="approve"):
+        self.upload(firm, name, self.desk(firm).token())
+
+    def close(self):
+        self.reach("closes")
+
+    def fail(self, function, error="Sandbox.Timedout", after_running=False, **when):
+        """Makes a function fail on the events that have these values."""
+
+        def stand_in(event, run):
+            if not when.items() <= event.items():
+                return run()
+            if after_running:
+                assert not run().failed
+            return Reply.failure(error)
+
+        self.stack.functions[function].stand_in = stand_in
+
+    def files(self, firm):
+        return {name for name in self.desk(firm).files() if not name.startswith("validation-")}
+
+    def rows(self, firm, name):
+        return self.desk(firm).read(name).decode().splitlines()[1:]
+
+    def mails(self, firm=None):
+        """To a firm, to "operations", or to anyone."""
+        sent = self.stack.mails()[self._mails_before :]
+        return [
+            mail for mail in sent if not firm or mail.to == (OPERATIONS if firm == "operations" else address(firm),)
+        ]
+
+    def subjects(self, firm):
+        return [mail.subject.partition(": ")[2] for mail in self.mails(firm)]
+
+    def told(self, firm, words):
+        return any(words in mail.body for mail in self.mails(firm))
+
+    def tokens(self):
+        bucket = self.deployment.private_bucket
+        return [bucket.read(version.key).decode() for version in bucket.current(f"{places.TOKENS}{self.date}/")]
+
+    def take_dead_letters(self):
+        sqs = client("sqs")
+        (url,) = sqs.list_queues()["QueueUrls"]
+        messages = sqs.receive_message(QueueUrl=url, MaxNumberOfMessages=10).get("Messages", [])
+        for message in messages:
+            sqs.delete_message(QueueUrl=url, ReceiptHandle=message["ReceiptHandle"])
+        return [message["Body"] for message in messages]

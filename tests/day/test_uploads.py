@@ -1,0 +1,131 @@
+"""Which file counts, and what a firm is told about each."""
+
+import gzip
+
+from tearup.cycle import places
+from tearup.cycle.cycle import Outcome
+from tearup.domain.submission import Service
+from tearup.formats import stored
+from tests.builders import submission
+from tests.day.scenario import BOOKS, CALL, PRICES, position_file
+
+SMALLER = position_file(submission({CALL: (2, 21050, 700)}, {"calls": (-6, 0, [1])}))
+BAD = position_file(BOOKS["NORTH"]).replace(b",10,", b",10.5,")
+
+
+def sold(day):
+    return [row.split(",")[4] for row in day.rows("NORTH", "trade.csv")]
+
+
+def test_a_refused_file_gets_a_report_and_leaves_the_earlier_one_standing(day):
+    day.open()
+    day.submit("NORTH", "SOUTH")
+    day.upload("NORTH", "both.csv", BAD)
+
+    mail = day.mails("NORTH")[-1]
+    assert mail.subject.endswith("File refused")
+    assert "Your earlier valid file still counts" in mail.body
+    assert "not a whole number. Found on line 4, column 5." in mail.body
+    report = day.desk("NORTH").read(mail.body.split("/")[-1].strip()).decode()
+    assert "Line 4, column 5 (qty): found '10.5'" in report
+    day.cut_off()
+    assert sold(day) == ["-6", "-5"]
+
+
+def test_the_latest_valid_file_counts_whatever_the_order_of_events(day):
+    day.open()
+    with day.stack.events.held() as events:
+        day.submit("NORTH", "SOUTH")
+        day.upload("NORTH", "multilateral.csv.gz", gzip.compress(SMALLER))
+        events[:] = 2 * events[::-1]
+    day.cut_off()
+
+    assert sold(day) == ["-2"]
+    assert day.cycle.entries["NORTH"].service is Service.MULTILATERAL
+    assert day.subjects("NORTH").count("File accepted") == 2
+
+
+def test_a_withdrawal_takes_the_file_out_until_another_is_sent(day):
+    day.open()
+    day.submit()
+    day.upload("EAST", "withdraw", b"")
+    day.upload("NORTH", "withdraw", b"")
+    day.upload("NORTH", "both.csv", SMALLER)
+    day.cut_off()
+
+    assert day.cycle.compressing_firms == ["NORTH", "SOUTH"]
+    assert day.told("EAST", "You have no valid file standing.")
+    assert day.files("EAST") == set()
+    assert sold(day) == ["-2"]
+
+
+def test_a_file_is_on_time_by_when_s3_got_it_not_by_when_it_is_checked(day):
+    day.open()
+    day.submit("NORTH", "SOUTH")
+    day.reach("cutoff", -10)
+    with day.stack.events.held():
+        day.upload("NORTH", "both.csv", SMALLER)
+        day.reach("cutoff")
+        day.submit("EAST")
+        day.upload("SOUTH", "withdraw", b"")
+        day.cut_off()
+    day.stack.rest()
+
+    assert day.cycle.compressing_firms == ["NORTH", "SOUTH"]
+    assert sold(day) == ["-2"]
+    assert day.subjects("NORTH")[-1] == "File accepted"
+    assert day.told("EAST", "came after the cutoff at 16:50")
+    assert day.subjects("SOUTH")[-1] == "Withdrawal refused"
+
+
+def test_a_file_before_the_opening_or_after_the_close_is_refused(day):
+    day.submit("SOUTH")
+    day.start()
+    day.submit("NORTH")
+    day.close()
+    day.submit("EAST")
+
+    assert day.cycle.entries == {}
+    assert day.told("SOUTH", "are not open")
+    assert day.told("NORTH", "Submissions open at 13:00")
+    assert day.subjects("EAST")[-1] == "File refused"
+
+
+def test_a_file_with_another_name_is_answered_and_changes_nothing(day):
+    day.open()
+    day.upload("NORTH", "my book+1.csv", SMALLER)
+    day.upload("NORTH", "folder/", b"")
+    day.upload("STRANGER", "both.csv", SMALLER)
+    day.cut_off()
+
+    assert day.cycle.entries == {}
+    assert day.subjects("NORTH")[1:] == ["Upload not understood", "Submissions are closed"]
+
+
+def test_files_are_held_until_there_is_a_listing(day):
+    day.open(priced=False)
+    day.submit("NORTH", "SOUTH")
+    assert day.subjects("NORTH")[-1] == "File received, not yet checked"
+    assert day.told("operations", "tearup ops listing")
+
+    day.deployment.private_bucket.write(places.listing(day.date), stored.dump_listing(PRICES.listing))
+    day.stack.rest()
+    assert day.subjects("NORTH")[-1] == "File accepted"
+    day.drop_prices()
+    day.cut_off()
+    assert day.cycle.awaits_answers
+
+
+def test_an_upload_that_intake_cannot_handle_is_a_dead_letter_and_still_counts(day):
+    day.open()
+    day.submit("NORTH")
+    day.fail("intake")
+    day.submit("SOUTH")
+    day.stack.functions["intake"].stand_in = None
+    day.cut_off()
+
+    (letter,) = day.take_dead_letters()
+    assert "SOUTH" in letter
+    day.answer("NORTH")
+    day.answer("SOUTH")
+    assert day.cycle.outcome is Outcome.APPROVED
