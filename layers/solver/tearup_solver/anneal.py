@@ -12,6 +12,7 @@ from tearup_solver.walk import Walk
 _FIRST_HEAT, _REHEAT, _LAST_HEAT = 2.0, 0.4, 0.02
 _MELTS, _ROUNDS, _FULL_ROUNDS, _STEPS = 5, 12, 2, 10
 _BROKEN_GROWTH, _GROWTH = 1.02, 1.007
+_PAIRS_PER_SLOWNESS = 350  # a larger lattice needs longer to settle
 _LEVELS = 14
 
 
@@ -23,6 +24,7 @@ def settle(walk: Walk, deadline: Deadline) -> Flags:
     model, groups = walk.model, np.arange(len(walk.heat))
     walk.heat[:] = _FIRST_HEAT
     melted = groups
+    slowness = max(1.0, walk.pairs_mixed / _PAIRS_PER_SLOWNESS)
     for _ in range(_MELTS):
         walk.soften((walk.home < 0) | np.isin(walk.home, melted))
         for round_ in range(_ROUNDS):
@@ -33,8 +35,8 @@ def settle(walk: Walk, deadline: Deadline) -> Flags:
                 walk.choose_moves(melted, deadline)
             elif round_ % 2:
                 walk.choose_moves(troubled if len(troubled) else groups, deadline)
-            for _ in range(_STEPS):
-                walk.step(_BROKEN_GROWTH, _GROWTH)
+            for _ in range(round(_STEPS * slowness)):
+                walk.step(_BROKEN_GROWTH ** (1 / slowness), _GROWTH ** (1 / slowness))
                 if not (broken := model.broken(walk.quantity)).any() or deadline.passed:
                     return broken
         troubled = np.intersect1d(walk.home[broken], groups)

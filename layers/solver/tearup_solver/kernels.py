@@ -15,8 +15,8 @@ from tearup_solver.problem import Floats, Integers
 # The columns of `rows`. A weight is what a unit past that side of the limit costs.
 USAGE, MINIMUM, MAXIMUM, LOW_WEIGHT, HIGH_WEIGHT = range(5)
 _HOPELESS = 12.0  # temperatures: a move that loses more is never taken
-_LOVASZ = 0.95
-_MOST_STEPS = 200  # of a reduction, for each pair of vectors: rounding could make it cycle
+_LOVASZ = 0.9
+_MOST_STEPS = 50  # of a reduction, for each pair of vectors: rounding could make it cycle
 
 Function = TypeVar("Function", bound=Callable[..., object])
 _SPARSE = "uint32[::1], uint32[::1]"
@@ -103,38 +103,40 @@ def reduce_basis(gram: Floats, mix: NDArray[np.float32]) -> None:
     size = len(gram)
     basis = gram  # its Cholesky factor, row by row
     for k in range(size):
-        least = 1e-13 * gram[k, k]
+        row, least = basis[k], 1e-13 * gram[k, k]
         for j in range(k + 1):
-            rest = gram[k, j]
+            other, rest = basis[j], row[j]
             for i in range(j):
-                rest -= basis[k, i] * basis[j, i]
-            basis[k, j] = rest / basis[j, j] if j < k else np.sqrt(max(rest, least))
+                rest -= row[i] * other[i]
+            row[j] = rest / other[j] if j < k else np.sqrt(max(rest, least))
+    inverses = 1 / np.diag(basis)
     k = 1
     for _ in range(_MOST_STEPS * size * size):
         if k >= size:
             break
-        left = basis[k, k - 1] - np.rint(basis[k, k - 1] / basis[k - 1, k - 1]) * basis[k - 1, k - 1]
-        swap = _LOVASZ * basis[k - 1, k - 1] ** 2 > left**2 + basis[k, k] ** 2
-        # Before a swap only the nearest vector matters, but the others keep the numbers small.
-        for j in range(k - 1, -1, -1):
-            ratio = basis[k, j] / basis[j, j]
-            if abs(ratio) > (8.0 if swap and j < k - 1 else 0.5):
-                multiple = np.rint(ratio)
+        row, row_mix = basis[k], mix[k]
+        left = row[k - 1] - np.rint(row[k - 1] * inverses[k - 1]) * basis[k - 1, k - 1]
+        swap = _LOVASZ * basis[k - 1, k - 1] ** 2 > left**2 + row[k] ** 2
+        for j in range(k - 1, k - 2 if swap else -1, -1):  # before a swap, only the nearest vector matters
+            if abs(row[j] * inverses[j]) > 0.5:
+                multiple, other, other_mix = np.rint(row[j] * inverses[j]), basis[j], mix[j]
                 for i in range(j + 1):
-                    basis[k, i] -= multiple * basis[j, i]
+                    row[i] -= multiple * other[i]
                 for i in range(size):
-                    mix[k, i] -= np.float32(multiple) * mix[j, i]
+                    row_mix[i] -= np.float32(multiple) * other_mix[i]
         if not swap:
             k += 1
             continue
-        basis[k - 1, k] = 0.0
+        other, other_mix = basis[k - 1], mix[k - 1]
+        other[k] = 0.0
         for i in range(k + 1):
-            basis[k, i], basis[k - 1, i] = basis[k - 1, i], basis[k, i]
+            row[i], other[i] = other[i], row[i]
         for i in range(size):
-            mix[k, i], mix[k - 1, i] = mix[k - 1, i], mix[k, i]
-        length = np.hypot(basis[k - 1, k - 1], basis[k - 1, k])
-        cosine, sine = basis[k - 1, k - 1] / length, basis[k - 1, k] / length
+            row_mix[i], other_mix[i] = other_mix[i], row_mix[i]
+        length = np.hypot(other[k - 1], other[k])
+        cosine, sine = other[k - 1] / length, other[k] / length
         for i in range(k - 1, size):
             one, two = basis[i, k - 1], basis[i, k]
             basis[i, k - 1], basis[i, k] = cosine * one + sine * two, cosine * two - sine * one
+        inverses[k - 1], inverses[k] = 1 / other[k - 1], 1 / row[k]
         k = max(k - 1, 1)

@@ -49,7 +49,7 @@ class Group:
         self._sizes = model.size, len(model.minimum)
         self._centre, self._leg_prices = guide.quantity[legs], guide.leg_prices[legs]
         binding = np.count_nonzero(guide.row_prices[self.rows])
-        self._pairs = min(_LEAST_PAIRS + int(_PAIRS_PER_BINDING_ROW * binding), _MOST_PAIRS)
+        self.pairs = min(_LEAST_PAIRS + int(_PAIRS_PER_BINDING_ROW * binding), _MOST_PAIRS)
 
     def moves(self, quantity: Integers, temperature: float, row_play: Floats, overrun: Floats, seed: int) -> Moves:
         """Moves that suit these quantities, given how far each of the group's rows can be expected to vary.
@@ -59,12 +59,14 @@ class Group:
         play = self._leg_play(quantity[self.legs], temperature)
         play *= np.exp(_JITTER * np.random.default_rng(seed).standard_normal(len(play)))
         pairs, menders = self._freest_pairs(play, quantity[self.legs], overrun)
-        mixed = pairs[:, : self._pairs + menders]
+        mixed = pairs[:, : self.pairs + menders]
         strain = sparse.vstack(
             [sparse.diags_array(1 / row_play) @ (self.part.matrix @ mixed), sparse.diags_array(1 / play) @ mixed]
         )
-        mix = np.eye(mixed.shape[1], dtype=np.float32)
-        reduce_basis((strain.T @ strain).toarray(order="C"), mix)
+        gram = (strain.T @ strain).toarray()
+        order = np.argsort(np.diag(gram))  # shortest first halves the reduction's work
+        mixed, mix = mixed[:, order], np.eye(len(order), dtype=np.float32)
+        reduce_basis(np.ascontiguousarray(gram[np.ix_(order, order)]), mix)
         sizes = np.abs(mix).sum(axis=1)
         mixes = sparse.csr_array(mix[(sizes > 1) & (sizes < _LARGEST_STEP)].astype(np.int64)).T
         steps = sparse.hstack([pairs, mixed @ mixes], format="csc")
@@ -107,7 +109,7 @@ class Group:
             best = np.argsort(-merit, axis=1)[:, :_MENDERS_PER_ROW]
             first[best[np.take_along_axis(merit, best, axis=1) > 0]] = True
         menders = int(first.sum())
-        return pairs[:, np.argsort(~first, kind="stable")[: menders + _PLAIN_PER_MIXED * self._pairs]], menders
+        return pairs[:, np.argsort(~first, kind="stable")[: menders + _PLAIN_PER_MIXED * self.pairs]], menders
 
 
 def _renumbered(columns: sparse.csc_array, numbers: Integers, size: int) -> sparse.csc_array:

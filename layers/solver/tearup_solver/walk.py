@@ -30,6 +30,7 @@ class Walk:
         self._pool, self._random = pool, np.random.default_rng(seed)
         self._groups = [Group(model, legs, guide) for legs in model.legs_by_group]
         self.heat = np.ones(len(self._groups))
+        self.pairs_mixed = float(np.mean([group.pairs for group in self._groups]))
         self._moves: dict[int, Moves] = {}
 
         sizes = np.abs(model.benefit)
