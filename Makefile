@@ -1,7 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
+CDK_VERSION := 2.1149.0
+CDK := .cache/cdk-$(CDK_VERSION)/node_modules/.bin/cdk
+WITH_NODE := PATH="$(CURDIR)/$(BIN):$$PATH"
+export CDK_DISABLE_CLI_TELEMETRY := true
 
-.PHONY: setup demo test lint synth bench bench-quick lock
+.PHONY: setup demo test lint synth bootstrap deploy bench bench-quick lock
 
 setup: .venv/.installed
 
@@ -24,6 +28,18 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+$(CDK): | setup
+	$(WITH_NODE) npm install --silent --no-audit --no-fund --prefix .cache/cdk-$(CDK_VERSION) aws-cdk@$(CDK_VERSION)
+
+synth: setup $(CDK)
+	rm -rf cdk.out
+	$(WITH_NODE) $(BIN)/python -m tearup_cli.local.server $(CDK) synth --quiet --no-lookups --no-notices $(ARGS)
+	$(BIN)/cfn-lint cdk.out/*.template.json
+	$(BIN)/python -m tearup_infra.check_bundles cdk.out
+
+bootstrap deploy: setup $(CDK)
+	$(WITH_NODE) $(CDK) $@ --no-notices $(ARGS)
 
 bench: setup
 	$(BIN)/python -m benchmarks.compress $(ARGS)

@@ -5,7 +5,9 @@ from __future__ import annotations
 import argparse
 import json
 import secrets
+import sys
 import time
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -37,6 +39,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
         "--gap", type=arguments.share, metavar="G", help="stop this near the bound, as 0.001 or 0.1%% (default: 0.01%%)"
     )
     parser.add_argument("--normalise", action="store_true", help="put every firm's benefits on one scale")
+    parser.add_argument("--progress", action="store_true", help="print each better proposal's benefit as it is found")
     arguments.add_venue(parser)
 
 
@@ -57,11 +60,18 @@ def run(args: argparse.Namespace) -> int:
         seed=secrets.randbelow(2**32) if args.seed is None else args.seed,
         gap_target=DEFAULT_GAP_TARGET if args.gap is None else args.gap,
         normalise=args.normalise,
+        on_improvement=partial(_print_progress, args.started) if args.progress else None,
     )
     _write(args.out, market, proposal)
     print(_outcome(market, proposal))
     print(f"Each firm's files are in {args.out / '<FIRM>'}.")
     return 0
+
+
+def _print_progress(started: float, proposal: Proposal) -> None:
+    print(
+        f"{time.monotonic() - started:.1f} s: benefit {proposal.benefit_cents / 100:,.2f}", file=sys.stderr, flush=True
+    )
 
 
 def _write(out: Path, market: Market, proposal: Proposal) -> None:

@@ -1,7 +1,5 @@
-"""Serves moto on loopback, and points this process and its children at it and at nothing else."""
+"""Makes moto run the real handlers and the state machine, by the local clock."""
 
-import logging
-import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -16,16 +14,14 @@ from moto.core.config import default_user_config
 from moto.core.model_instances import reset_model_data
 from moto.dynamodb.responses import DynamoHandler
 from moto.moto_api._internal.models import moto_api_backend
-from moto.server import ThreadedMotoServer
 from moto.stepfunctions.parser.models import stepfunctions_parser_backends
 
 from tearup import clock as service_clock
 from tearup.aws.clients import client
 from tearup_cli.local.clock import Clock
 from tearup_cli.local.functions import Event, Reply
+from tearup_cli.local.server import HOST, moto_server
 
-REGION = "us-east-1"
-_HOST = "127.0.0.1"
 _STATES = "moto.stepfunctions.parser.asl.component"
 
 
@@ -33,13 +29,8 @@ _STATES = "moto.stepfunctions.parser.asl.component"
 def mock_aws(clock: Clock, invoke: Callable[[str, Event], Reply], send: Callable[[str, Event], None]) -> Iterator[None]:
     """moto's functions run through `invoke` and S3's events go to `send`, each with the function's ARN."""
     with ExitStack() as stack:
-        logging.getLogger("werkzeug").setLevel(logging.ERROR)
-        logging.getLogger("moto").setLevel(logging.CRITICAL)
-        server = ThreadedMotoServer(_HOST, 0, verbose=False)
-        server.start()
         stack.callback(_forget)
-        stack.callback(server.stop)
-        stack.enter_context(patch.dict(os.environ, _environment(server.get_host_and_port()[1]), clear=True))
+        stack.enter_context(moto_server())
         stack.enter_context(patch.dict(default_user_config, {"stepfunctions": {"execute_state_machine": True}}))
         stack.enter_context(patch.object(service_clock, "now", clock.now))
         for target, replacement in (_wiring(invoke, send) | _timing(clock)).items():
@@ -53,20 +44,6 @@ def _forget() -> None:
     reset_model_data()
     boto3.DEFAULT_SESSION = None
     client.cache_clear()
-
-
-def _environment(port: int) -> dict[str, str]:
-    others = {k: v for k, v in os.environ.items() if not k.startswith("AWS_") and not k.lower().endswith("_proxy")}
-    return others | {
-        "AWS_ENDPOINT_URL": f"http://{_HOST}:{port}",
-        "AWS_ACCESS_KEY_ID": "testing",
-        "AWS_SECRET_ACCESS_KEY": "testing",
-        "AWS_DEFAULT_REGION": REGION,
-        "AWS_EC2_METADATA_DISABLED": "true",
-        "AWS_CONFIG_FILE": os.devnull,
-        "AWS_SHARED_CREDENTIALS_FILE": os.devnull,
-        "MOTO_PORT": str(port),
-    }
 
 
 def _wiring(invoke: Callable[[str, Event], Reply], send: Callable[[str, Event], None]) -> dict[str, Any]:
@@ -89,7 +66,7 @@ def _wiring(invoke: Callable[[str, Event], Reply], send: Callable[[str, Event], 
         "moto.s3.notifications._invoke_awslambda": lambda _account, event, arn, _region: send(arn, event),
         f"{_STATES}.state.exec.state_task.lambda_eval_utils.boto_client_for": lambda **_: lambdas,
         "moto.stepfunctions.models.stepfunctions_backends": stepfunctions_parser_backends,  # for CloudFormation
-        "moto.settings.moto_server_host": lambda: f"http://{_HOST}",  # or it asks Docker
+        "moto.settings.moto_server_host": lambda: f"http://{HOST}",  # or it asks Docker
     }
 
 

@@ -24,7 +24,8 @@ from tearup_cli.local.clock import Clock
 from tearup_cli.local.deploy import deploy, function_named, resources
 from tearup_cli.local.events import Events
 from tearup_cli.local.functions import Function, Reply
-from tearup_cli.local.mock_aws import REGION, mock_aws
+from tearup_cli.local.mock_aws import mock_aws
+from tearup_cli.local.server import REGION
 from tearup_cli.local.template import STACK, Template, template_for
 
 _LOOK_EVERY = 0.01  # seconds

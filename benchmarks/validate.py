@@ -1,0 +1,53 @@
+"""Times the validation of a market's largest position file against pyarrow just reading it.
+
+python -m benchmarks.validate MARKET --date D
+"""
+
+import argparse
+import sys
+import time
+from datetime import date
+from pathlib import Path
+
+from pyarrow import csv
+
+from benchmarks.isolated import isolated
+from tearup.domain.venue import CBOE
+from tearup.formats.market_folder import firm_files
+from tearup.formats.positions import read_positions
+from tearup.formats.price_list import read_listing
+
+_MOST_RATIO, _MOST_MB, _TRIES = 3, 1000, 3
+
+
+def _validate(file: Path, prices: Path, day: date) -> float:
+    listing, started = read_listing(prices, CBOE), time.monotonic()
+    if (verdict := read_positions(file, listing, day)).errors:
+        sys.exit(verdict.report())
+    return time.monotonic() - started
+
+
+def _read(file: Path) -> float:
+    started = time.monotonic()
+    csv.read_csv(file)
+    return time.monotonic() - started
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("market", type=Path, metavar="MARKET")
+    parser.add_argument("--date", type=date.fromisoformat, required=True)
+    args = parser.parse_args()
+    file = max(firm_files(args.market).values(), key=lambda path: path.stat().st_size)
+    ours = [isolated(_validate, file, args.market / "prices.csv", args.date) for _ in range(_TRIES)]
+    seconds, peak_mb = min(run.result for run in ours), max(run.peak_mb for run in ours)
+    bare = min(isolated(_read, file).result for _ in range(_TRIES))
+    print(
+        f"{file.stat().st_size / 1e6:.0f} MB: validated in {seconds:.2f} s and {peak_mb:.0f} MB; "
+        f"pyarrow reads it in {bare:.2f} s; ratio {seconds / bare:.1f}."
+    )
+    sys.exit("A target was missed." if seconds > _MOST_RATIO * bare or peak_mb > _MOST_MB else None)
+
+
+if __name__ == "__main__":
+    main()

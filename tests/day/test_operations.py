@@ -1,0 +1,128 @@
+"""The `tearup ops` commands, and the policies of operators and firms."""
+
+from urllib.request import ProxyHandler, Request, build_opener
+
+import pytest
+
+from tearup.aws.clients import client
+from tearup.cycle import places
+from tearup_cli.local.calls import record_calls
+from tearup_cli.main import main
+from tests.day import iam
+from tests.day.scenario import BOOKS, position_file, price_file
+
+DESK = "arn:aws:iam::111122223333:role/desk"
+
+
+@pytest.fixture
+def ops(stack, capsys):
+    def run(*words, status=0):
+        assert main(["ops", *map(str, words)]) == status
+        printed = capsys.readouterr()
+        return printed.err if status else printed.out
+
+    return run
+
+
+def outputs():
+    (described,) = client("cloudformation").describe_stacks(StackName="Tearup")["Stacks"]
+    return {output["OutputKey"]: output["OutputValue"] for output in described["Outputs"]}
+
+
+def test_an_operator_runs_a_day_by_commands_that_the_operator_policy_allows(day, ops, tmp_path):
+    (prices := tmp_path / "prices.csv").write_bytes(price_file())
+    day.stack.run_schedule(day.date.replace(year=2025, month=12, day=25))
+    calls, made = [], []
+    record_calls(calls)
+    client.cache_clear()
+
+    def run(*words):
+        calls.clear()
+        printed = ops(*words)
+        made.extend(call for call in calls if call["service"] not in ("iam", "cloudformation"))
+        return printed
+
+    assert f"{day.date}  multilateral" in run("calendar", "multilateral", day.date)
+    assert run("settings", "--seconds", 20, "--gap", "0.5%", "--normalise").split() == [
+        *("seconds", "20", "gap", "0.5%", "normalise", "on")
+    ]
+    assert "3 series are listed" in run("listing", prices, "--date", day.date)
+    assert "not started; multilateral" in run("status", "--date", day.date)
+    assert "has started" in run("start", "--date", day.date)
+    day.reach("opens")
+    for firm in ("NORTH", "SOUTH"):
+        links = dict(line.split() for line in run("links", firm).splitlines())
+        upload = Request(links["both.csv"], position_file(BOOKS[firm]), {"Content-Type": "text/csv"}, method="PUT")
+        build_opener(ProxyHandler({})).open(upload).close()
+    assert "3 of 3 series have a price" in run("prices", prices)
+    day.cut_off()
+    day.answer("NORTH")
+
+    status = [line.split() for line in run("status").splitlines()]
+    assert [str(day.date), "review"] in status
+    assert ["NORTH", "both", "at", "13:00", "EST", "approve"] in [[w.replace("EDT", "EST") for w in s] for s in status]
+    assert (day.cycle.settings.solve_seconds, day.cycle.settings.normalise) == (20, True)
+    assert "too late" in ops("prices", prices, status=1)
+    assert "has started" in ops("calendar", "closed", day.date, status=1)
+    assert iam.refused(iam.policy_statements(outputs()["OperatorPolicy"]), made) == []
+
+
+def test_a_firms_role_reaches_its_own_prefixes_and_nothing_else(stack, ops):
+    role = ops("register", "NORTH2", "--email", "a@example.com", "--principal", DESK).split()[-1]
+    statements = iam.role_statements(role)
+    firms, private = (f"arn:aws:s3:::{outputs()[name]}" for name in ("FirmBucket", "PrivateBucket"))
+
+    def may(action, resource, prefix=""):
+        return iam.allows(statements, action, resource, {"s3:prefix": prefix})
+
+    assert may("s3:PutObject", f"{firms}/uploads/NORTH2/2026-06-30/both.csv")
+    assert may("s3:GetObject", f"{firms}/firms/NORTH2/2026-06-30/detail.csv")
+    assert may("s3:ListBucket", firms, "firms/NORTH2/2026-06-30/")
+    for other in ("NORTH", "NORTH22"):
+        assert not may("s3:PutObject", f"{firms}/uploads/{other}/2026-06-30/approve")
+        assert not may("s3:GetObject", f"{firms}/firms/{other}/2026-06-30/detail.csv")
+        assert not may("s3:ListBucket", firms, f"firms/{other}/")
+    assert not any(may("s3:ListBucket", firms, prefix) for prefix in ("", "firms/", "firms/NORTH2", "uploads/"))
+    for action in ("s3:PutObject", "s3:GetObjectVersion", "s3:DeleteObject"):
+        assert not may(action, f"{firms}/firms/NORTH2/2026-06-30/detail.csv")
+    assert not may("s3:GetObject", f"{private}/prices/2026-06-30/prices")
+    described = client("iam").get_role(RoleName=role.rpartition("/")[2])["Role"]
+    assert described["PermissionsBoundary"]["PermissionsBoundaryArn"] == outputs()["FirmPolicy"]
+    assert [(s["Principal"], s["Action"]) for s in described["AssumeRolePolicyDocument"]["Statement"]] == [
+        ({"AWS": DESK}, "sts:AssumeRole")
+    ]
+
+    assert role in ops("firms")
+    ops("remove", "NORTH2")
+    assert "NORTH2" not in ops("firms")
+    assert stack.operator.roles.find("NORTH2") is None
+
+
+def test_operators_can_read_no_positions_tokens_or_results(stack):
+    statements = iam.policy_statements(outputs()["OperatorPolicy"])
+    firms, private = (f"arn:aws:s3:::{outputs()[name]}" for name in ("FirmBucket", "PrivateBucket"))
+    secrets = [f"{firms}/{places.UPLOADS}x", f"{firms}/{places.RESULTS}x"]
+    secrets += [f"{private}/{prefix}x" for prefix in (places.SUBMISSIONS, places.TOKENS, places.STAGED, places.BOOKS)]
+
+    assert not any(iam.allows(statements, f"s3:GetObject{kind}", key) for key in secrets for kind in ("", "Version"))
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["register", "north", "--email", "a@example.com"], "differ by more than case"),
+        (["register", "=A1", "--email", "a@example.com"], "cannot be a firm id"),
+        (["register", "NEW", "--email", "nobody"], "not an e-mail address"),
+        (["register", "NEW", "--email", "a@example.com", "--principal", "*"], "not an IAM ARN"),
+        (["remove", "NEW"], "No firm 'NEW'"),
+        (["settings", "--seconds", "900"], "at most 780"),
+        (["start", "--date", "2030-12-25"], "closed on 2030-12-25"),
+        (["start", "--date", "2020-06-30"], "has passed"),
+        (["prices", __file__, "--date", "2030-01-02"], "test_operations|file|File"),
+        (["firms", "--stack", "Other"], "no stack named Other"),
+    ],
+)
+def test_a_wrong_request_is_refused_with_its_cause(ops, words, message):
+    printed = ops(*words, status=1)
+
+    assert any(part in printed for part in message.split("|")), printed

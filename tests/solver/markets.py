@@ -1,0 +1,68 @@
+"""Seeded made-up markets for the optimiser."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from tearup.domain.audit import audit
+from tearup.domain.submission import Limit
+from tearup.domain.venue import CBOE
+from tearup.formats.market_folder import read_market
+from tearup.practice import write_practice_market
+from tests.builders import TODAY, call, integers, prices, submission
+
+
+def tiny_market(seed):
+    """Three firms and three series, with every kind of limit, and few enough outcomes to list."""
+    random = np.random.default_rng(seed)
+    series = [call(strike) for strike in (3900, 4000, 4100)]
+    books = {}
+    for firm in "ABC":
+        positions = {
+            one: (int(random.integers(-3, 4)), round(random.uniform(990, 1010), 2), round(random.uniform(0, 50), 2))
+            for one in series
+        }
+        limits = {
+            f"c{number}": (-random.choice([0, 1, 2.5, 1e15]), random.choice([0, 1, 2.5, 1e15]), values)
+            for number in range(2)
+            for values in [random.choice([0, 1, -1, 0.5, 0.333333, -1.25, 0.000001], size=3).tolist()]
+        }
+        books[firm] = submission(positions, limits, random.choice([0, 5, 1000]), random.choice([0, 0.05, 10]))
+    return books, prices(dict.fromkeys(series, 10))
+
+
+def best_by_brute_force(books, priced):
+    def closings(qty):
+        return range(min(0, -qty), max(0, -qty) + 1)
+
+    by_series = [
+        [trades for trades in product(*(closings(int(book.qty[at])) for book in books.values())) if not sum(trades)]
+        for at in range(3)
+    ]
+    outcomes = [
+        dict(zip(books, map(integers, zip(*chosen, strict=True)), strict=True)) for chosen in product(*by_series)
+    ]
+    outcomes.sort(key=lambda traded: -benefit_cents(books, traded))
+    return next(benefit_cents(books, traded) for traded in outcomes if not audit(books, priced, traded))
+
+
+def benefit_cents(books, traded_qty):
+    return sum(int(np.abs(traded_qty[firm]) @ book.benefit_cents) for firm, book in books.items())
+
+
+def practice_market(folder):
+    write_practice_market(folder / "market", TODAY)
+    market = read_market(folder / "market", TODAY, CBOE)
+    return market.submissions, market.prices
+
+
+def tightened(book, times):
+    """With `times` 0, every limit is zero."""
+
+    def cut(amount):
+        return int(amount / times) if times else 0
+
+    limits = tuple(Limit(limit.label, cut(limit.minimum_cents), cut(limit.maximum_cents)) for limit in book.limits)
+    costs = {"max_cost_cents": cut(book.max_cost_cents), "max_cost_benefit_micros": cut(book.max_cost_benefit_micros)}
+    return replace(book, limits=limits, **costs)

@@ -1,0 +1,77 @@
+"""Tiny markets, where the right answer is known."""
+
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+
+from tearup.compression import compress
+from tearup.domain.audit import audit
+from tests.builders import call, prices, put, submission
+from tests.solver.markets import best_by_brute_force, tiny_market
+
+CALL, PUT = call(4000), put(4000)
+PRICES = prices({CALL: 10, PUT: 10})
+
+
+def book(qty, benefit=100):
+    return submission({CALL: (qty, 1000, benefit)}, {"none": (-1e15, 1e15, [1])})
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_optimum_equals_brute_force_and_is_proven(seed):
+    books, priced = tiny_market(seed)
+
+    proposal = compress(books, priced, seconds=30, seed=seed)
+
+    assert audit(books, priced, proposal.traded_qty) == []
+    assert proposal.benefit_cents == proposal.bound_cents == best_by_brute_force(books, priced)
+    assert proposal.gap == 0
+
+
+def test_coefficients_from_a_millionth_to_a_billion_and_limits_that_mean_none():
+    positions = {CALL: (500, 1000, 100), PUT: (50_000, 1000, 1)}
+    limits = {"wide": ("-7000000000.01", 1e15, [1e9, "0.000001"]), "none": ("-1e308", "1e308", [1, 1])}
+    books = {
+        "A": submission(positions, limits, "1e308", "1e308"),
+        "B": submission({CALL: (-500, 1000, 100), PUT: (-50_000, 1000, 1)}, {"none": (-1e15, 1e15, [1, 1])}),
+    }
+
+    traded = compress(books, PRICES, seconds=30, seed=1).traded_qty["A"].tolist()
+
+    assert traded == [-6, -50_000]  # seven calls would leave room for only 10,000 puts
+
+
+@pytest.mark.parametrize("names", [("AAA", "ZZZ"), ("ZZZ", "AAA")])
+def test_ties_fall_evenly_whatever_the_names_and_order(names):
+    books = {name: book(1) for name in names} | {"MMM": book(-1)}
+
+    wins = Counter(firm for seed in range(200) for firm in compress(books, PRICES, seconds=30, seed=seed).trading_firms)
+
+    assert wins["MMM"] == 200
+    assert 75 <= wins["AAA"] <= 125
+
+
+def test_a_seed_gives_the_same_tie_break_in_any_upload_order():
+    books = {"A": book(1), "B": book(1), "C": book(-1)}
+
+    for seed in range(5):
+        one, other = (
+            compress(dict(items), PRICES, seconds=30, seed=seed) for items in (books.items(), reversed(books.items()))
+        )
+        assert one.trading_firms == other.trading_firms
+
+
+def test_with_normalised_benefits_a_firm_gains_nothing_by_inflating_its_own():
+    def firm(call_benefit, put_benefit):
+        return submission({CALL: (5, 1000, call_benefit), PUT: (5, 1000, put_benefit)}, {"none": (-99, 99, [1, 1])})
+
+    contra = submission({CALL: (-5, 1000, 1), PUT: (-5, 1000, 1)}, {"none": (-99, 99, [1, 1])})
+    honest = {"A": firm(30, 10), "B": firm(10, 30), "C": contra}
+    inflated = honest | {"A": replace(honest["A"], benefit_cents=1000 * honest["A"].benefit_cents)}
+
+    def closed_by_a(books, normalise):
+        return compress(books, PRICES, seconds=30, seed=1, normalise=normalise).traded_qty["A"].tolist()
+
+    assert closed_by_a(inflated, normalise=False) == [-5, -5]
+    assert closed_by_a(inflated, normalise=True) == closed_by_a(honest, normalise=True) == [-5, 0]

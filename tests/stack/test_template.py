@@ -1,0 +1,55 @@
+"""What the synthesized template promises, and moto does not enforce."""
+
+import json
+
+import pytest
+
+from tearup.domain.venue import CBOE
+from tearup_cli.local.deploy import resources
+from tearup_cli.local.template import template_for
+
+
+@pytest.fixture(scope="module")
+def template():
+    return template_for(CBOE)
+
+
+def functions(template):
+    every = dict(resources(template, "AWS::Lambda::Function")).values()
+    return {f["Environment"]["Variables"]["POWERTOOLS_SERVICE_NAME"]: f for f in every if "Environment" in f}
+
+
+def test_storage_is_encrypted_versioned_private_and_outlives_the_stack(template):
+    policies = {policy["Bucket"]["Ref"]: policy for _, policy in resources(template, "AWS::S3::BucketPolicy")}
+    for name, bucket in resources(template, "AWS::S3::Bucket"):
+        assert bucket["BucketEncryption"]
+        assert bucket["VersioningConfiguration"] == {"Status": "Enabled"}
+        assert list(bucket["PublicAccessBlockConfiguration"].values()) == [True] * 4
+        denials = [s["Condition"] for s in policies[name]["PolicyDocument"]["Statement"] if s["Effect"] == "Deny"]
+        assert {"Bool": {"aws:SecureTransport": "false"}} in denials
+    kinds = ("AWS::S3::Bucket", "AWS::S3::BucketPolicy", "AWS::DynamoDB::Table")
+    assert [item["DeletionPolicy"] for item in template["Resources"].values() if item["Type"] in kinds] == [
+        "Retain"
+    ] * 7
+
+
+def test_each_function_has_a_role_of_its_own_with_no_wildcard_action(template):
+    roles = [function["Role"]["Fn::GetAtt"][0] for function in functions(template).values()]
+
+    assert len(set(roles)) == len(roles) == 9
+    for _, policy in resources(template, "AWS::IAM::Policy"):
+        actions = json.dumps([statement["Action"] for statement in policy["PolicyDocument"]["Statement"]])
+        assert "*" not in actions
+        assert "DeleteObjectVersion" not in actions
+
+
+def test_the_solver_is_an_image_and_intake_has_a_dead_letter_queue(template):
+    assert functions(template)["solve"]["PackageType"] == "Image"
+    assert "DeadLetterConfig" in functions(template)["intake"]
+
+
+def test_the_schedule_keeps_new_york_time(template):
+    ((_, schedule),) = resources(template, "AWS::Scheduler::Schedule")
+
+    assert schedule["ScheduleExpression"] == "cron(55 12 * * ? *)"
+    assert schedule["ScheduleExpressionTimezone"] == "America/New_York"
