@@ -1,4 +1,4 @@
-"""The two schedules of the walk: settling inside the limits, and then cooling towards the bound."""
+"""The schedules of the walk: settling inside the limits, or retreating there, and then cooling towards the bound."""
 
 import time
 from collections.abc import Callable
@@ -11,6 +11,7 @@ from tearup_solver.walk import Walk
 
 _FIRST_HEAT, _REHEAT, _LAST_HEAT = 2.0, 0.4, 0.02
 _MELTS, _ROUNDS, _FULL_ROUNDS, _STEPS = 5, 12, 2, 10
+_RETREATS = 3
 _BROKEN_GROWTH, _GROWTH = 1.02, 1.007
 _PAIRS_PER_SLOWNESS = 350  # a larger lattice needs longer to settle
 _LEVELS = 14
@@ -43,6 +44,19 @@ def settle(walk: Walk, deadline: Deadline) -> Flags:
         melted = troubled if len(troubled) else groups
         walk.heat[melted] *= 2.5
     return broken
+
+
+def retreat(walk: Walk, deadline: Deadline) -> None:
+    """Gives up the trades of the groups that did not settle and, if the rest cannot make up for that, all trades."""
+    model = walk.model
+    for _ in range(_RETREATS):
+        walk.quantity[np.isin(model.group, walk.home[model.broken(walk.quantity)])] = 0
+        for _ in range(_STEPS * _ROUNDS):
+            if not model.broken(walk.quantity).any():
+                return
+            if not deadline.passed:
+                walk.step(_BROKEN_GROWTH)
+    walk.quantity[:] = 0
 
 
 def cool(walk: Walk, steps: int, deadline: Deadline, offer: Callable[[Integers], None]) -> None:

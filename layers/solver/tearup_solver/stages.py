@@ -29,6 +29,7 @@ _PATIENCE = 0.1  # of the time left: the wait for the exact guide before a rough
 _MOST_PATIENCE = 5.0  # seconds
 _FIRST_STEPS = 15
 _PROGRESS = 0.05  # of the gap, which a cooling twice as long as the last must close
+_SETTLING = 0.85  # of the time left
 _ATTEMPTS = 3
 _KERNELS = "tearup_solver.kernels"
 
@@ -122,15 +123,16 @@ class Stages:
             wait([self._compiling], timeout=max(0.0, deadline.left))
         if deadline.passed:
             return np.zeros(len(model.minimum), dtype=np.bool_)
-        from tearup_solver.anneal import cool, settle  # only now, as this loads the kernels
+        from tearup_solver.anneal import cool, retreat, settle  # only now, as this loads the kernels
         from tearup_solver.walk import Walk
 
         offer = partial(self._offer, part)
         bound, gap = min(upper_bound(model, guide.row_prices), self._best.bound), np.inf
         with ThreadPoolExecutor(cores) as pool:
             walk = Walk(model, guide, rounded(model, guide.quantity), pool, cores, self._seed)
-            if (stubborn := settle(walk, deadline)).any():
-                return stubborn
+            if (stubborn := settle(walk, Deadline(_SETTLING * deadline.left, deadline))).any():
+                retreat(walk, deadline)
+                deadline = Deadline(deadline.left / 2, deadline)  # the rest is for another attempt
             offer(walk.quantity)
             for doublings in count():
                 cool(walk, _FIRST_STEPS << doublings, deadline, offer)

@@ -75,8 +75,7 @@ class Walk:
 
         numbers = list(groups)
         list(self._pool.map(choose, numbers, self._seeds(len(numbers))))
-        self._team_moves.clear()
-        if not deadline.passed:
+        if len(self._moves) == len(self._groups):
             self._team_moves = [Moves.concatenate([self._moves[number] for number in team]) for team in self._teams]
 
     def step(self, broken_growth: float = 1.0, growth: float = 1.0) -> None:
