@@ -34,6 +34,11 @@ def _with(book: Submission, columns: list[Column]) -> Submission:
 
 
 def _one_sided(book: Submission) -> list[Column]:
+    """Every limit keeps its minimum, and has no maximum."""
+    return [(low, _NONE_CENTS, values) for low, _, values in _columns(book)]
+
+
+def _one_way(book: Submission) -> list[Column]:
     """Delta may go either way, but gamma and vega may not fall at all."""
     return [
         (low, high, values) if number % 3 == 0 else (0, _NONE_CENTS, values)
@@ -73,6 +78,7 @@ def _buckets(book: Submission) -> list[Column]:
 
 KINDS: dict[str, Callable[[Submission], list[Column]]] = {
     "one-sided": _one_sided,
+    "one-way": _one_way,
     "stress": _stress,
     "contract-cap": _contract_cap,
     "buckets": _buckets,

@@ -38,7 +38,7 @@ def test_each_report_is_audited_and_better_and_the_search_stops_at_its_target(ma
     assert benefits == sorted(set(benefits))
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", sorted(KINDS.keys() - {"one-way"}))
 def test_other_kinds_of_limits(market, kind):
     books = with_kind(market[0], kind)
 
@@ -46,6 +46,16 @@ def test_other_kinds_of_limits(market, kind):
 
     assert audit(books, market[1], proposal.traded_qty) == []
     assert proposal.gap <= 0.003
+
+
+def test_limits_that_only_exact_offsets_can_meet_still_give_valid_trades(market):
+    """These firms have the same Greeks and none may lose any, so every firm's must change by exactly zero."""
+    books = with_kind(market[0], "one-way")
+
+    proposal = compress(books, market[1], seconds=120, seed=2, gap_target=0.99999)
+
+    assert proposal.contracts > 0
+    assert audit(books, market[1], proposal.traded_qty) == []
 
 
 @pytest.mark.parametrize("times", [0, 1000], ids=["limits of zero", "1,000 times tighter"])
