@@ -45,7 +45,7 @@ def check(assembly: Path, scratch: Path) -> list[str]:
             (handler,), (context,) = function["ImageConfig"]["Command"], assembly.glob("asset.*/Dockerfile")
             install((context.parent / "requirements.txt").read_text().split(), libraries := scratch / "image")
             print(f"{handler}: laid out as in its image, which is not built here")
-            handlers = [handler, "tearup_solver.anneal.cool", "pulp.PULP_CBC_CMD"]  # the last two are imported late
+            handlers = [handler, "tearup_solver.cool.cool", "pulp.PULP_CBC_CMD"]  # the last two are imported late
             faults += _import_faults(python, handlers, [context.parent / "code", libraries, runtime], scratch)
     return faults
 

@@ -87,7 +87,8 @@ class Model:
         fixed = usage[rows] - matrix @ quantity[legs]
         series = np.unique(self.series[legs], return_inverse=True)[1]
         net = np.rint(np.bincount(series, self.side[legs] * quantity[legs])).astype(np.int64)
-        side, capacity, owner, group = (values[legs] for values in (self.side, self.capacity, self.owner, self.group))
+        side, capacity, owner = (values[legs] for values in (self.side, self.capacity, self.owner))
+        group = np.unique(self.group[legs], return_inverse=True)[1]
         limits = self.minimum[rows] - fixed, self.maximum[rows] - fixed
         return Model(series, side, capacity, self.benefit[legs], owner, group, matrix, *limits, net), rows
 

@@ -19,7 +19,7 @@ from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Guide, exact_guide, no_guide, rough_guide, too_coarse
 from tearup_solver.model import Model
 from tearup_solver.polish import polish
-from tearup_solver.problem import Flags, Integers
+from tearup_solver.problem import Integers
 from tearup_solver.program import run_until
 from tearup_solver.rounding import rounded
 
@@ -29,8 +29,6 @@ _PATIENCE = 0.1  # of the time left: the wait for the exact guide before a rough
 _MOST_PATIENCE = 5.0  # seconds
 _FIRST_STEPS = 15
 _PROGRESS = 0.05  # of the gap, which a cooling twice as long as the last must close
-_SETTLING = 0.85  # of the time left
-_ATTEMPTS = 3
 _KERNELS = "tearup_solver.kernels"
 
 _log = logging.getLogger(__name__)
@@ -58,15 +56,9 @@ class Stages:
             return
         self._compiling = self._background.submit(self._compile)
         whole = self._background.submit(exact_guide, self._model, self._cbc, self._deadline)
-        barred = too_coarse(self._model)
-        for _ in range(_ATTEMPTS):
-            part = _Open(*self._model.without(barred))
-            if not part.model.size or self._deadline.passed:
-                break
-            stubborn = self._search(part, None if barred.any() else whole)
-            if not stubborn.any():
-                break
-            barred[part.legs[part.model.by_row[np.flatnonzero(stubborn)].indices]] = True
+        part = _Open(*self._model.without(too_coarse(self._model)))
+        if part.model.size:
+            self._search(part, whole if part.model is self._model else None)
         if guide := whole.result():
             self._best.offer_prices(guide.row_prices)
             gains = reduced_benefit(self._model, guide.row_prices)
@@ -91,12 +83,11 @@ class Stages:
                 paths = {"PYTHONPATH": os.pathsep.join(sys.path)}
                 run_until([sys.executable, "-c", f"import {_KERNELS}"], self._deadline, environment=os.environ | paths)
 
-    def _search(self, part: _Open, exact: Future[Guide | None] | None) -> Flags:
-        """Anneals from the best guide that there is time for. Returns the limits that it could not get within."""
+    def _search(self, part: _Open, exact: Future[Guide | None] | None) -> None:
+        """Anneals from the best guide that there is time for."""
         model, started = part.model, time.monotonic()
         exact = exact or self._background.submit(exact_guide, model, self._cbc, self._deadline)
         wait([exact], timeout=max(0.0, min(_PATIENCE * self._deadline.left, _MOST_PATIENCE)))
-        stubborn = np.zeros(len(model.minimum), dtype=np.bool_)
         if not (exact.done() and exact.result()):
             meanwhile = Deadline(np.inf, within=self._deadline)
 
@@ -108,38 +99,35 @@ class Stages:
             cores = max(1, self._cores - 1)
             self._anneal(part, no_guide(model), cores, Deadline(_PATIENCE * meanwhile.left, meanwhile), once=True)
             rough = rough_guide(model, self._cbc, Deadline(meanwhile.left / 2, meanwhile))
-            stubborn = self._anneal(part, rough, cores, meanwhile)
+            self._anneal(part, rough, cores, meanwhile)
         if guide := exact.result():
             if model is self._model:
                 self._best.offer_prices(guide.row_prices)
-            return self._anneal(part, guide, self._cores, self._deadline)
-        if not self._deadline.passed:
+            self._anneal(part, guide, self._cores, self._deadline)
+        elif not self._deadline.passed:
             _log.warning("CBC did not solve the relaxation, so the search went on without it.")
-        return stubborn
 
-    def _anneal(self, part: _Open, guide: Guide, cores: int, deadline: Deadline, *, once: bool = False) -> Flags:
+    def _anneal(self, part: _Open, guide: Guide, cores: int, deadline: Deadline, *, once: bool = False) -> None:
         model = part.model
         if self._compiling:
             wait([self._compiling], timeout=max(0.0, deadline.left))
         if deadline.passed:
-            return np.zeros(len(model.minimum), dtype=np.bool_)
-        from tearup_solver.anneal import cool, retreat, settle  # only now, as this loads the kernels
+            return
+        from tearup_solver.cool import cool  # only now, as these load the kernels
+        from tearup_solver.settle import settle
         from tearup_solver.walk import Walk
 
         offer = partial(self._offer, part)
         bound, gap = min(upper_bound(model, guide.row_prices), self._best.bound), np.inf
         with ThreadPoolExecutor(cores) as pool:
             walk = Walk(model, guide, rounded(model, guide.quantity), pool, cores, self._seed)
-            if (stubborn := settle(walk, Deadline(_SETTLING * deadline.left, deadline))).any():
-                retreat(walk, deadline)
-                deadline = Deadline(deadline.left / 2, deadline)  # the rest is for another attempt
+            settle(walk, guide, lambda part, until: exact_guide(part, self._cbc, until), deadline)
             offer(walk.quantity)
             for doublings in count():
                 cool(walk, _FIRST_STEPS << doublings, deadline, offer)
                 last_gap, gap = gap, bound - float((model.benefit * walk.quantity).sum())
                 if once or deadline.passed or gap >= (1 - _PROGRESS) * last_gap or gap <= 1e-11 * bound:
                     break
-        return stubborn
 
     def _offer(self, part: _Open, quantity: Integers) -> None:
         everything = np.zeros(self._model.size, dtype=np.int64)

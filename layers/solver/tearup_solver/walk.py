@@ -27,7 +27,7 @@ class Walk:
 
     def __init__(self, model: Model, guide: Guide, start: Integers, pool: Executor, cores: int, seed: int) -> None:
         self.model, self.quantity = model, start.copy()
-        self._pool, self._random = pool, np.random.default_rng(seed)
+        self._pool, self._cores, self._random = pool, cores, np.random.default_rng(seed)
         self._groups = [Group(model, legs, guide) for legs in model.legs_by_group]
         self.heat = np.ones(len(self._groups))
         self.pairs_mixed = float(np.mean([group.pairs for group in self._groups]))
@@ -48,10 +48,13 @@ class Walk:
         self._team_uses = np.array([uses[team].any(axis=0) for team in self._teams])
         self._team_moves: list[Moves] = []
 
-    def soften(self, rows: Flags) -> None:
-        """Lets `rows` be broken for little more than their price."""
-        heat = np.where(self.home < 0, np.median(self.heat), self.heat[self.home])
-        self._weights[rows] = (self._prices + (_SOFT * heat * self._row_scale / self._typical_use)[:, None])[rows]
+    def another(self, model: Model, guide: Guide, start: Integers) -> "Walk":
+        return Walk(model, guide, start, self._pool, self._cores, self._seeds(1)[0])
+
+    def soften(self, rows: Flags | slice = slice(None)) -> None:
+        """Lets limits be broken for little more than their price."""
+        soft = _SOFT * np.median(self.heat) * self._row_scale / self._typical_use
+        self._weights[rows] = (self._prices + soft[:, None])[rows]
 
     def harden(self) -> None:
         self._weights[:] = (_HARD * self._row_scale / self._typical_use)[:, None]

@@ -1,0 +1,106 @@
+"""Brings a walk inside every limit: by making the limits ever harder, then by more heat, then by barring legs."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from tearup_solver.deadline import Deadline
+from tearup_solver.guide import Guide, coarser_than
+from tearup_solver.model import Model
+from tearup_solver.problem import Flags
+from tearup_solver.rounding import rounded
+from tearup_solver.walk import Walk
+
+_FIRST_HEAT = 2.0
+# For each further try: its heat, and how many widths of a limit a contract may use if its firm's limits are broken.
+_RETRIES = ((5.0, np.inf), (12.0, np.inf), (4.0, 1.0), (4.0, 0.3), (6.0, 0.1), *[(8.0, 0.0)] * 3)
+_ROUNDS, _FULL_ROUNDS, _STEPS = 12, 2, 10
+_BROKEN_GROWTH, _GROWTH = 1.02, 1.007
+_PAIRS_PER_SLOWNESS = 350  # a larger lattice needs longer to settle
+_FEW = 0.34  # of the legs
+_SHARE_OF_TIME = 0.9  # the rest is for a retreat
+
+Relax = Callable[[Model, Deadline], Guide | None]
+
+
+def settle(walk: Walk, guide: Guide, relax: Relax, deadline: Deadline) -> None:
+    """Ends within every limit, if need be by giving up some groups' trades, or all."""
+    model, trying = walk.model, Deadline(_SHARE_OF_TIME * deadline.left, deadline)
+    _squeeze(walk, _FIRST_HEAT, trying)
+    barred = np.zeros(model.size, dtype=np.bool_)
+    for heat, widths in _RETRIES:
+        if not (broken := model.broken(walk.quantity)).any() or trying.passed:
+            break
+        homes = walk.home[broken & (walk.home >= 0)]
+        troubled = np.isin(model.group, homes) if len(homes) else np.ones(model.size, dtype=np.bool_)
+        if np.isfinite(widths):
+            barred |= troubled & _of_owners_of(model, broken) & coarser_than(model, widths)
+        _retry(walk, guide, troubled, barred, heat, relax, trying)
+        _mend_shared(walk, trying)
+    if (broken := model.broken(walk.quantity)).any():
+        walk.quantity[np.isin(model.group, walk.home[broken])] = 0
+        _mend_shared(walk, deadline)
+    if model.broken(walk.quantity).any():
+        walk.quantity[:] = 0
+
+
+def _squeeze(walk: Walk, heat: float, deadline: Deadline) -> None:
+    """Starts with soft limits, under which legs spread out from their bounds, and hardens them sweep by sweep."""
+    groups, slowness = np.arange(len(walk.heat)), max(1.0, walk.pairs_mixed / _PAIRS_PER_SLOWNESS)
+    walk.heat[:] = heat
+    walk.soften()
+    for round_ in range(_ROUNDS):
+        for step in range(round(_STEPS * slowness)):
+            if not (broken := walk.model.broken(walk.quantity)).any() or deadline.passed:
+                return
+            if not step and (round_ < _FULL_ROUNDS or round_ % 2):
+                troubled = np.intersect1d(walk.home[broken], groups)
+                walk.choose_moves(troubled if round_ >= _FULL_ROUNDS and len(troubled) else groups, deadline)
+            walk.step(_BROKEN_GROWTH ** (1 / slowness), _GROWTH ** (1 / slowness))
+
+
+def _retry(
+    walk: Walk, guide: Guide, troubled: Flags, barred: Flags, heat: float, relax: Relax, deadline: Deadline
+) -> None:
+    """Squeezes the troubled legs again, as a model of their own.
+
+    If most legs are not troubled, those will mend the shared limits, and these just pay the limits' prices.
+    """
+    model = walk.model
+    rest, legs = np.where(troubled, 0, walk.quantity), np.flatnonzero(troubled & ~barred)
+    if len(legs):
+        part, rows = model.part(legs, rest, model.by_row @ rest)
+        if troubled.mean() < _FEW:
+            kept = np.flatnonzero(walk.home[rows] >= 0)
+            benefit = part.benefit - np.where(walk.home[rows] < 0, guide.row_prices[rows], 0) @ part.matrix
+            limits = {"minimum": part.minimum[kept], "maximum": part.maximum[kept]}
+            part, rows = replace(part, benefit=benefit, matrix=part.by_row[kept].tocsc(), **limits), rows[kept]
+        own: Guide | None = Guide(guide.quantity[legs], guide.row_prices[rows], guide.leg_prices[legs])
+        if (troubled & barred).any():
+            own = relax(part, Deadline(deadline.left / 3, deadline))
+        if not own:
+            return
+        again = walk.another(part, own, rounded(part, own.quantity))
+        _squeeze(again, heat, deadline)
+        rest[legs] = again.quantity
+    walk.quantity[:] = rest
+    walk.heat[np.unique(model.group[troubled])] = heat
+
+
+def _mend_shared(walk: Walk, deadline: Deadline) -> None:
+    """Lets every group help with the limits that groups share, once those alone are broken."""
+    broken = walk.model.broken(walk.quantity)
+    if broken.any() and (walk.home[broken] < 0).all():
+        walk.harden()
+        walk.soften(walk.home < 0)
+        for _ in range(_STEPS * _ROUNDS):
+            walk.step(_BROKEN_GROWTH, _GROWTH)
+            if not walk.model.broken(walk.quantity).any() or deadline.passed:
+                return
+
+
+def _of_owners_of(model: Model, rows: Flags) -> Flags:
+    """The legs that have the group and the owner of some leg in these rows."""
+    places = model.owner * (model.group.max() + 1) + model.group
+    return np.isin(places, places[model.by_row[np.flatnonzero(rows)].indices])
