@@ -52,7 +52,7 @@ class Bench:
             "checker": checked != "failed",
         }
         self.missed += [f"{case.name}: {name}" for name, passed in checks.items() if not passed]
-        if not self._args.ours_only and not case.kind:
+        if not (case.kind or (self._args.no_stock and re.search(self._args.no_stock, case.name))):
             self._measure_stock(case, market, day, bound)
 
     def _measure_stock(self, case: Case, market: Path, day: date, bound: float) -> None:
@@ -98,7 +98,7 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--seed", type=int, default=1, help="for the generator and the search")
     parser.add_argument("--quick", action="store_true", help="two smaller markets, and budgets of 10 seconds")
     parser.add_argument("--only", default="", metavar="PATTERN", help="the generated markets whose names match")
-    parser.add_argument("--ours-only", action="store_true", help="leave out the stock solvers")
+    parser.add_argument("--no-stock", nargs="?", const=".", metavar="PATTERN", help="leave out the stock solvers")
     parser.add_argument("--tools", type=Path, default=Path("../shared/tools"))
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the gap against time")
     args = parser.parse_args()

@@ -39,11 +39,11 @@ class Case:
 
 
 TARGETS = (
+    Case("limit", 780, 0.005, 8000),
+    Case("full", 180, 0.0005, 2500),
     Case("desk", 30, 0.0004, 1000),
     Case("desk", 60, 0.003, 1000, tight=0.2),
     Case("desk", 300, 0.05, 1000, tight=0.05),
-    Case("full", 180, 0.0005, 2500),
-    Case("limit", 780, 0.005, 8000),
 )
 OTHER_KINDS = tuple(Case("desk", 30, 0.0004, 1000, kind=kind) for kind in KINDS)
 QUICK = (Case("small", 10), Case("desk", 10))

@@ -9,7 +9,7 @@ from tearup_solver.deadline import Deadline
 from tearup_solver.problem import Integers
 from tearup_solver.walk import Walk
 
-_REHEAT, _LAST_HEAT = 0.4, 0.02
+_REHEAT, _LAST_HEAT = 0.6, 0.05
 _LEVELS = 14
 
 

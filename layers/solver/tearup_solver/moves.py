@@ -16,7 +16,7 @@ from tearup_solver.model import Model
 from tearup_solver.problem import Floats, Integers
 
 _LEAST_PAIRS, _PAIRS_PER_BINDING_ROW, _MOST_PAIRS = 40, 1.3, 900  # that are mixed
-_PLAIN_PER_MIXED = 2
+_PLAIN_PER_MIXED = 1.3  # more would let legs stray that no mix brings back
 _NEAR_BOUND = 8  # contracts: how far a leg on its bound is expected to stray if that costs nothing
 _MOST_MENDED, _MENDERS_PER_ROW = 30, 4
 _JITTER = 0.1
@@ -109,7 +109,7 @@ class Group:
             best = np.argsort(-merit, axis=1)[:, :_MENDERS_PER_ROW]
             first[best[np.take_along_axis(merit, best, axis=1) > 0]] = True
         menders = int(first.sum())
-        return pairs[:, np.argsort(~first, kind="stable")[: menders + _PLAIN_PER_MIXED * self.pairs]], menders
+        return pairs[:, np.argsort(~first, kind="stable")[: menders + int(_PLAIN_PER_MIXED * self.pairs)]], menders
 
 
 def _renumbered(columns: sparse.csc_array, numbers: Integers, size: int) -> sparse.csc_array:
