@@ -36,9 +36,12 @@ def _cbc(model: Model, deadline: float) -> Floats:
         cells = slice(*matrix.indptr[row : row + 2])
         terms = zip((legs[leg] for leg in matrix.indices[cells]), matrix.data[cells].tolist(), strict=True)
         total = pulp.LpAffineExpression(terms)
-        sides = [total == low] if low == high else [total >= low] * (low > -np.inf) + [total <= high] * (high < np.inf)
-        for side in sides:
-            problem += side
+        if low == high:
+            problem += total == low
+        if -np.inf < low < high:
+            problem += total >= low
+        if low < high < np.inf:
+            problem += total <= high
     problem.solve(pulp.PULP_CBC_CMD(msg=False, timeLimit=max(1.0, deadline - time.monotonic())))
     return np.array([leg.value() or 0.0 for leg in legs])
 
@@ -56,7 +59,8 @@ def _highs(model: Model, deadline: float) -> Floats:
     highs.addRows(len(minimum), minimum, maximum, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
     highs.setOptionValue("time_limit", max(1.0, deadline - time.monotonic()))
     highs.run()
-    return np.nan_to_num(np.array(highs.getSolution().col_value), posinf=0, neginf=0)
+    values: Floats = np.nan_to_num(np.array(highs.getSolution().col_value), posinf=0, neginf=0)
+    return values
 
 
 def main(solver: str, folder: str, day: str, seconds: str) -> None:

@@ -74,8 +74,8 @@ def _retry(
         if troubled.mean() < _FEW:
             kept = np.flatnonzero(walk.home[rows] >= 0)
             benefit = part.benefit - np.where(walk.home[rows] < 0, guide.row_prices[rows], 0) @ part.matrix
-            limits = {"minimum": part.minimum[kept], "maximum": part.maximum[kept]}
-            part, rows = replace(part, benefit=benefit, matrix=part.by_row[kept].tocsc(), **limits), rows[kept]
+            matrix, rows = part.by_row[kept].tocsc(), rows[kept]
+            part = replace(part, benefit=benefit, matrix=matrix, minimum=part.minimum[kept], maximum=part.maximum[kept])
         own: Guide | None = Guide(guide.quantity[legs], guide.row_prices[rows], guide.leg_prices[legs])
         if (troubled & barred).any():
             own = relax(part, Deadline(deadline.left / 3, deadline))

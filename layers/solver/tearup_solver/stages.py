@@ -1,11 +1,8 @@
 """The search from start to finish: relax, round, settle, cool and polish, with a fallback wherever one can fail."""
 
 import logging
-import os
-import sys
 import time
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
@@ -17,10 +14,10 @@ from tearup_solver.bound import reduced_benefit, upper_bound
 from tearup_solver.cbc import Cbc
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Guide, exact_guide, no_guide, rough_guide, too_coarse
+from tearup_solver.loading import load_kernels
 from tearup_solver.model import Model
 from tearup_solver.polish import polish
 from tearup_solver.problem import Integers
-from tearup_solver.program import run_until
 from tearup_solver.rounding import rounded
 
 TINY = 400  # legs
@@ -29,7 +26,6 @@ _PATIENCE = 0.1  # of the time left: the wait for the exact guide before a rough
 _MOST_PATIENCE = 5.0  # seconds
 _FIRST_STEPS = 15
 _PROGRESS = 0.05  # of the gap, which a cooling twice as long as the last must close
-_KERNELS = "tearup_solver.kernels"
 
 _log = logging.getLogger(__name__)
 
@@ -48,13 +44,13 @@ class Stages:
     ) -> None:
         self._model, self._best, self._cbc, self._background = model, best, cbc, background
         self._cores, self._seed, self._deadline = cores, seed, deadline
-        self._compiling: Future[None] | None = None
+        self._loading: Future[bool] | None = None
 
     def run(self) -> None:
         self._prove(min(_FIRST_PROOF_SECONDS, self._deadline.left / 3))
         if self._deadline.passed:
             return
-        self._compiling = self._background.submit(self._compile)
+        self._loading = self._background.submit(load_kernels, self._deadline)
         whole = self._background.submit(exact_guide, self._model, self._cbc, self._deadline)
         part = _Open(*self._model.without(too_coarse(self._model)))
         if part.model.size:
@@ -75,13 +71,6 @@ class Stages:
                 self._best.offer(quantity)
             if proven:
                 self._best.prove()
-
-    def _compile(self) -> None:
-        """Fills Numba's cache from another process, which unlike a thread can be stopped at the deadline."""
-        if _KERNELS not in sys.modules:
-            with suppress(OSError):
-                paths = {"PYTHONPATH": os.pathsep.join(sys.path)}
-                run_until([sys.executable, "-c", f"import {_KERNELS}"], self._deadline, environment=os.environ | paths)
 
     def _search(self, part: _Open, exact: Future[Guide | None] | None) -> None:
         """Anneals from the best guide that there is time for."""
@@ -109,9 +98,12 @@ class Stages:
 
     def _anneal(self, part: _Open, guide: Guide, cores: int, deadline: Deadline, *, once: bool = False) -> None:
         model = part.model
-        if self._compiling:
-            wait([self._compiling], timeout=max(0.0, deadline.left))
-        if deadline.passed:
+        assert self._loading
+        if (
+            wait([self._loading], timeout=max(0.0, deadline.left)).not_done
+            or not self._loading.result()
+            or deadline.passed
+        ):
             return
         from tearup_solver.cool import cool  # only now, as these load the kernels
         from tearup_solver.settle import settle
