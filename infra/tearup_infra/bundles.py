@@ -12,8 +12,8 @@ from typing import Self
 from uv import find_uv_bin
 
 PYTHON = "3.13"
-# Lambda's runtime has boto3. Leaving it out keeps the layer within the size limit.
 _LAYER_LIBRARIES = (
+    *("boto3", "botocore", "s3transfer", "urllib3"),  # Lambda has its own, of a version that it chooses
     *("numpy", "pyarrow", "holidays", "python-dateutil", "six", "tzdata"),
     *("aws-lambda-powertools", "aws-xray-sdk", "wrapt", "jmespath", "typing-extensions"),
     *("pydantic", "pydantic-core", "annotated-types", "typing-inspection"),

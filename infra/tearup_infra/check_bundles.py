@@ -9,7 +9,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -18,15 +17,13 @@ from uv import find_uv_bin
 from tearup_infra.bundles import PYTHON, install
 
 _MOST_UNZIPPED_BYTES = 250 * 2**20
-_IN_LAMBDAS_RUNTIME = ("boto3", "botocore", "s3transfer", "urllib3", "jmespath", "python-dateutil", "six")
 
 
 def check(assembly: Path, scratch: Path) -> list[str]:
     """Prints what it finds, and returns the faults."""
     (template,) = assembly.glob("*.template.json")
     resources = json.loads(template.read_text())["Resources"]
-    python, runtime = _lambdas_python(), scratch / "runtime"
-    install([f"{name}=={metadata.version(name)}" for name in _IN_LAMBDAS_RUNTIME], runtime)
+    python = _lambdas_python()
     faults = []
     for resource in resources.values():
         function = resource.get("Properties", {})
@@ -40,13 +37,13 @@ def check(assembly: Path, scratch: Path) -> list[str]:
             )
             print(f"{handler}: {size / 2**20:.0f} of {_MOST_UNZIPPED_BYTES // 2**20} MiB")
             faults += [f"{handler} is too large."] * (size > _MOST_UNZIPPED_BYTES)
-            faults += _import_faults(python, [handler], [code, *(layer / "python" for layer in layers), runtime])
+            faults += _import_faults(python, [handler], [code, *(layer / "python" for layer in layers)])
         elif "ImageConfig" in function:
             (handler,), (context,) = function["ImageConfig"]["Command"], assembly.glob("asset.*/Dockerfile")
             install((context.parent / "requirements.txt").read_text().split(), libraries := scratch / "image")
             print(f"{handler}: laid out as in its image, which is not built here")
             handlers = [handler, "tearup_solver.cool.cool", "pulp.PULP_CBC_CMD"]  # the last two are imported late
-            faults += _import_faults(python, handlers, [context.parent / "code", libraries, runtime], scratch)
+            faults += _import_faults(python, handlers, [context.parent / "code", libraries], scratch)
     return faults
 
 
