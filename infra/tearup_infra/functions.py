@@ -30,7 +30,7 @@ _SIZES = {
     "market": Sizing(1769, 512, 300),
     "cycle": Sizing(1024, 512, 120),
     "propose": Sizing(1769, 2048, 120),
-    "match": Sizing(3008, 10240, 900),
+    "match": Sizing(1769, 10240, 900),
     "notify": Sizing(512, 512, 300),
 }
 _CALLED_ASYNCHRONOUSLY = ("start", "intake", "market", "notify")

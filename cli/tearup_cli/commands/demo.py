@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from tearup_cli import arguments
 
-_PRACTICE_SECONDS, _MARKET_SECONDS = 8.0, 30.0
+_PRACTICE_SECONDS, _MARKET_SECONDS = 6.0, 30.0
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
