@@ -1,7 +1,7 @@
 """Each module deploys the stack once, and each test has a day of its own. Every day is checked as it ends."""
 
 import re
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from itertools import count
 
 import pytest
@@ -30,7 +30,9 @@ def stack(venue):
 
 @pytest.fixture
 def day(stack):
-    yield (scenario := Scenario(stack, next(_DAYS)))
+    scenario = Scenario(stack, next(_DAYS))
+    stack.clock.set(datetime.combine(scenario.date, time(6), UTC))
+    yield scenario
     for function in stack.functions.values():
         function.stand_in = None
     started = scenario.records.find_cycle(scenario.date)

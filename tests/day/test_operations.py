@@ -31,7 +31,6 @@ def outputs():
 
 def test_an_operator_runs_a_day_by_commands_that_the_operator_policy_allows(day, ops, tmp_path):
     (prices := tmp_path / "prices.csv").write_bytes(price_file())
-    day.stack.run_schedule(day.date.replace(year=2025, month=12, day=25))
     calls, made = [], []
     record_calls(calls)
     client.cache_clear()

@@ -1,13 +1,15 @@
 """Which file counts, and what a firm is told about each."""
 
 import gzip
+from dataclasses import replace
 
 from tearup.cycle import places
 from tearup.cycle.cycle import Outcome
 from tearup.domain.submission import Service
 from tearup.formats import stored
 from tests.builders import submission
-from tests.day.scenario import BOOKS, CALL, PRICES, position_file
+from tests.day.scenario import BOOKS, CALL, EXPIRY, PRICES, position_file
+from tests.prices.quote_tables import cboe_table
 
 SMALLER = position_file(submission({CALL: (2, 21050, 700)}, {"calls": (-6, 0, [1])}))
 BAD = position_file(BOOKS["NORTH"]).replace(b",10,", b",10.5,")
@@ -129,3 +131,17 @@ def test_an_upload_that_intake_cannot_handle_is_a_dead_letter_and_still_counts(d
     day.answer("NORTH")
     day.answer("SOUTH")
     assert day.cycle.outcome is Outcome.APPROVED
+
+
+def test_a_quote_table_dropped_into_s3_prices_the_day(day):
+    day.open()
+    day.submit("NORTH", "SOUTH")
+    quotes = {(EXPIRY, 4125, "C"): ("209.00", "210.00"), (EXPIRY, 4125, "P"): ("95.00", "95.50")}
+    day.drop_prices(cboe_table(quotes, stamp=f"{day.date:%b %d %Y} @ 16:15 ET"), "spx quotedata.csv")
+    day.upload(
+        "NORTH", "both.csv", position_file(replace(BOOKS["NORTH"], max_cost_cents=10**6, max_cost_benefit_micros=10**6))
+    )
+    day.cut_off()
+
+    assert day.subjects("operations") == ["Prices loaded"] * 2
+    assert [row.split(",")[4:] for row in day.rows("NORTH", "trade.csv")] == [["-6", "209.50"], ["-5", "95.25"]]
