@@ -17,6 +17,7 @@ from pathlib import Path
 from benchmarks.command import Run, run_command
 from benchmarks.markets import GENERATED_DATE, OTHER_KINDS, QUICK, TARGETS, Case
 from benchmarks.plot import Curve, plot
+from benchmarks.table import print_header, print_row
 
 _COLUMNS = ("Market", "Budget", "Solver", "Benefit", "Gap", "Target", "Time", "Peak memory", "Checker")
 _STOCK = {"cbc": "PuLP with CBC", "highs": "HiGHS"}
@@ -83,11 +84,7 @@ def _print_result(case: Case, solver: str, benefit: float, bound: float, run: Ru
     target = f"{100 * case.gap_target:g}%" if case.gap_target and checked else ""
     time = f"{run.seconds:.0f} s{'' if run.succeeded else ', stopped'}"
     figures = f"{benefit:,.0f}", f"{_gap(benefit, bound):.3%}", target, time, f"{run.peak_mb:,.0f} MB"
-    _print_row(case.name, f"{case.seconds:g} s", solver, *figures, checked)
-
-
-def _print_row(*cells: str) -> None:
-    print(f"| {' | '.join(cells)} |", flush=True)
+    print_row(case.name, f"{case.seconds:g} s", solver, *figures, checked)
 
 
 def _arguments() -> argparse.Namespace:
@@ -109,8 +106,7 @@ def _arguments() -> argparse.Namespace:
 
 def main() -> None:
     bench = Bench(args := _arguments())
-    _print_row(*_COLUMNS)
-    _print_row(*["---"] * len(_COLUMNS))
+    print_header(*_COLUMNS)
     for market in args.markets:
         bench.measure(Case(market.name, 10 if args.quick else args.seconds), market, args.date)
     with tempfile.TemporaryDirectory() as scratch:

@@ -17,6 +17,7 @@ import numpy as np
 import pyarrow.csv
 
 from benchmarks.isolated import Measured, disk_mb, isolated, measured
+from benchmarks.table import print_header, print_row
 from tearup.domain.series import Series, SeriesArray
 from tearup.domain.units import MICROS
 from tearup.domain.venue import CBOE
@@ -87,19 +88,15 @@ def report_market(market: Path, business_date: date, out: Path) -> list[str]:
     if len(read.result) < 2:
         raise Refused(f"Matching needs two firms or more, and {market} has {len(read.result)}.")
     positions = sum(len(book.qty) for book in read.result.values())
-    _print_row(market.name, "read", f"{positions:,}", f"{read.cpu_seconds:.2f}", "", "", f"{read.peak_mb:,.0f}", "")
+    print_row(market.name, "read", f"{positions:,}", f"{read.cpu_seconds:.2f}", "", "", f"{read.peak_mb:,.0f}", "")
     missed = [f"{market.name} misses the target of {MOST_MB:,} MB in reading."] if read.peak_mb >= MOST_MB else []
     return missed + report(market.name, read.result, out)
 
 
 def _print_job(name: str, job: str, run: Measured[int], bare: str, ratio: str, disk: float) -> None:
-    _print_row(
+    print_row(
         name, job, f"{run.result:,}", f"{run.cpu_seconds:.2f}", bare, ratio, f"{run.peak_mb:,.0f}", f"{disk:,.0f}"
     )
-
-
-def _print_row(*cells: str) -> None:
-    print(f"| {' | '.join(cells)} |", flush=True)
 
 
 def main() -> None:
@@ -109,8 +106,7 @@ def main() -> None:
     args = parser.parse_args()
     if args.markets and not args.date:
         parser.error("a market needs its --date")
-    _print_row(*_COLUMNS)
-    _print_row(*["---"] * len(_COLUMNS))
+    print_header(*_COLUMNS)
     with tempfile.TemporaryDirectory() as scratch:
         out = Path(scratch, "out")
         try:

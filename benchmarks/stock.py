@@ -9,7 +9,6 @@ from datetime import date
 from pathlib import Path
 
 import numpy as np
-from scipy import sparse
 
 from tearup.compression.problem import anonymise
 from tearup.domain.audit import audit
@@ -19,19 +18,14 @@ from tearup_solver.model import Model, presolve
 from tearup_solver.problem import Floats
 
 
-def _rows(model: Model) -> tuple[sparse.csr_array, Floats, Floats]:
-    balance = sparse.csr_array((model.side, (model.series, np.arange(model.size))))
-    matrix = sparse.vstack([model.by_row, balance], format="csr")
-    return matrix, np.append(model.minimum, model.net), np.append(model.maximum, model.net)
-
-
 def _cbc(model: Model, deadline: float) -> Floats:
     import pulp
 
     problem = pulp.LpProblem("market", pulp.LpMaximize)
     legs = [problem.add_variable(f"x{leg}", 0, most, "Integer") for leg, most in enumerate(model.capacity.tolist())]
     problem += pulp.LpAffineExpression(zip(legs, (model.benefit / 100).tolist(), strict=True))
-    matrix, minimum, maximum = _rows(model)
+    columns, minimum, maximum = model.all_rows()
+    matrix = columns.tocsr()
     for row, (low, high) in enumerate(zip(minimum.tolist(), maximum.tolist(), strict=True)):
         cells = slice(*matrix.indptr[row : row + 2])
         terms = zip((legs[leg] for leg in matrix.indices[cells]), matrix.data[cells].tolist(), strict=True)
@@ -55,7 +49,8 @@ def _highs(model: Model, deadline: float) -> Floats:
     highs.addVars(model.size, np.zeros(model.size), model.capacity.astype(np.float64))
     highs.changeColsCost(model.size, everything, -model.benefit / 100)
     highs.changeColsIntegrality(model.size, everything, np.ones(model.size, dtype=np.uint8))
-    matrix, minimum, maximum = _rows(model)
+    columns, minimum, maximum = model.all_rows()
+    matrix = columns.tocsr()
     highs.addRows(len(minimum), minimum, maximum, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
     highs.setOptionValue("time_limit", max(1.0, deadline - time.monotonic()))
     highs.run()

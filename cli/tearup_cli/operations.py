@@ -75,7 +75,7 @@ def _listing(operator: Operator, args: Namespace) -> str:
 
 def _prices(operator: Operator, args: Namespace) -> str:
     day, deployment, content = _day(operator, args), operator.deployment, args.file.read_bytes()
-    if (cycle := deployment.records.find_cycle(day)) and (cycle.prices_version_id or cycle.outcome):
+    if (cycle := deployment.records.find_cycle(day)) and not cycle.takes_prices:
         raise Refused(f"It is too late for prices for {day}.")
     _, summary = prices_in(content, day, deployment.venue)
     deployment.private_bucket.write(f"{places.price_drops(day)}prices", content)

@@ -19,6 +19,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from tearup.formats.positions import read_positions, write_positions
     from tearup.formats.price_list import read_listing
+    from tearup.formats.staging import staged
 
     if args.fix and args.fix.exists() and any(args.fix.samefile(path) for path in (args.file, args.listing)):
         args.usage_error("--fix must name a new file, not one that is being read")
@@ -28,8 +29,7 @@ def run(args: argparse.Namespace) -> int:
     if verdict.submission is None:
         return 1
     if args.fix:
-        args.fix.parent.mkdir(parents=True, exist_ok=True)
-        with args.fix.open("wb") as sink:
+        with staged(args.fix.parent, [args.fix.name]) as drafts, drafts[args.fix.name].open("wb") as sink:
             write_positions(verdict.submission, sink)
         print(f"\nThe clean file is {args.fix}.")
     return 0

@@ -22,8 +22,8 @@ class Reply(NamedTuple):
     failed: bool
 
     @classmethod
-    def failure(cls, error: str, message: str = "") -> "Reply":
-        return cls(json.dumps({"errorType": error, "errorMessage": message}), True)
+    def failure(cls, error: str) -> "Reply":
+        return cls(json.dumps({"errorType": error, "errorMessage": ""}), True)
 
 
 class Function:

@@ -53,6 +53,12 @@ class Model:
         widths: Floats = np.minimum(self.maximum, most) - np.maximum(self.minimum, least)
         return widths
 
+    def all_rows(self) -> tuple[sparse.csc_array, Floats, Floats]:
+        """The limits and then each series' balance, with their minimums and maximums."""
+        balance = sparse.csc_array((self.side, self.series, np.arange(self.size + 1)), (len(self.net), self.size))
+        matrix = sparse.vstack([self.matrix, balance], format="csc")
+        return matrix, np.append(self.minimum, self.net), np.append(self.maximum, self.net)
+
     def per_series(self, values: NDArray[Any]) -> Floats:
         return np.bincount(self.series, values, len(self.net)).astype(np.float64)
 

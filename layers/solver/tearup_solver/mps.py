@@ -12,9 +12,7 @@ _LEGS_PER_PIECE = 5_000
 
 def mps_text(model: Model, benefit_unit: float, *, integer: bool) -> Iterator[str]:
     """The file in pieces. Its rows are the limits and then the series, and it minimises the benefit's negative."""
-    balance = sparse.csc_array((model.side, model.series, np.arange(model.size + 1)), (len(model.net), model.size))
-    matrix = sparse.vstack([model.matrix, balance], format="csc")
-    minimum, maximum = np.append(model.minimum, model.net), np.append(model.maximum, model.net)
+    matrix, minimum, maximum = model.all_rows()
     capped = np.isfinite(maximum)
     kinds = np.where(minimum == maximum, "E", np.where(capped, "L", "G"))
 

@@ -92,6 +92,10 @@ class Cycle:
     def awaits_answers(self) -> bool:
         return self.phase is Phase.REVIEW and self.outcome is None
 
+    @property
+    def takes_prices(self) -> bool:
+        return not (self.prices_version_id or self.outcome)
+
     def opened(self) -> Self:
         return self._reached(Phase.OPEN)
 

@@ -21,7 +21,7 @@ _MOST_MULTIPLIER = 100_000
 
 # A class goes into firms' spreadsheets, so it holds nothing that could start a formula or split a cell.
 _CLASS = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,15}")
-_RIGHTS = {"c": "C", "call": "C", "p": "P", "put": "P"}
+RIGHTS = {"c": "C", "call": "C", "p": "P", "put": "P"}
 _USUAL_HEADINGS = {
     other: usual
     for usual, others in {
@@ -85,9 +85,9 @@ def option_class(text: str) -> str:
 
 
 def put_call(text: str) -> str:
-    if text.lower() not in _RIGHTS:
+    if text.lower() not in RIGHTS:
         raise Refused("Write C for a call or P for a put.")
-    return _RIGHTS[text.lower()]
+    return RIGHTS[text.lower()]
 
 
 def strike_micros(strike: Decimal | None) -> int:

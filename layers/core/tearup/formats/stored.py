@@ -1,4 +1,4 @@
-"""Submissions, listings, prices and proposals as Parquet."""
+"""Submissions, listings, prices, proposals and books as Parquet."""
 
 from collections.abc import Mapping
 

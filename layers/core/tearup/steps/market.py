@@ -49,7 +49,7 @@ def check_drop(deployment: Deployment, key: str, version_id: str) -> None:
         return
     deployment.private_bucket.write_once(places.listing(day), stored.dump_listing(prices.listing))
     cycle = deployment.records.find_cycle(day)
-    if cycle and (cycle.prices_version_id or cycle.outcome):
+    if cycle and not cycle.takes_prices:
         message = Message("Prices too late", f"{source} came after the day's prices were needed, and is not used.")
     else:
         message = Message.of("Prices loaded", f"{source} stands for the day.", summary)

@@ -14,10 +14,10 @@ from tearup.domain.series import SeriesArray
 from tearup.domain.units import MICRO_PLACES, Integers, to_short_text
 from tearup.formats.positions.body import Positions
 from tearup.formats.positions.layout import CLASS, EXPIRY, PUT_CALL, STRIKE
+from tearup.formats.series_cells import RIGHTS
 from tearup.formats.tabular.dates import UNCLEAR_DATE, DateOrder, date_readings, parse_date
 from tearup.formats.tabular.findings import Findings, Rule, Unreadable, tidied
 
-_RIGHTS = {"C": "C", "CALL": "C", "P": "P", "PUT": "P"}
 _MOST_CLASSES = 10
 _NO_DAY = np.datetime64("NaT", "D")
 
@@ -113,7 +113,7 @@ def _classes(texts: _Texts, listed: SeriesArray) -> NDArray[np.str_]:
 
 def _rights(texts: _Texts) -> NDArray[np.str_]:
     """Each row's P or C, or an empty text."""
-    rights = [_RIGHTS.get(text.upper(), "") for text in texts.values]
+    rights = [RIGHTS.get(text.lower(), "") for text in texts.values]
     pairs = zip(texts.values, rights, strict=True)
     texts.report([NOT_A_RIGHT if not right else RIGHT_FORM if right != text else None for text, right in pairs])
     return np.array(rights, dtype=np.str_)[texts.of_row]
