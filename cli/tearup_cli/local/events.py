@@ -1,4 +1,4 @@
-"""Delivers S3's events as Lambda does: after the upload has returned, with two retries, and then as a dead letter."""
+"""Delivers events as Lambda does: after the sender has gone on, with two retries, and then as a dead letter."""
 
 import json
 import queue
@@ -28,11 +28,14 @@ class Events:
         self._thread.start()
 
     def send(self, arn: str, event: Event) -> None:
+        self._queue.put((arn, event))
+
+    def send_from_s3(self, arn: str, event: Event) -> None:
         (self._queue.put if self._held is None else self._held.append)((arn, event))
 
     @contextmanager
     def held(self) -> Iterator[list[tuple[str, Event]]]:
-        """Keeps events back until the block ends. The block may drop, repeat or reorder them."""
+        """Keeps S3's events back until the block ends. The block may drop, repeat or reorder them."""
         self._held = held = list[tuple[str, Event]]()
         try:
             yield held

@@ -1,41 +1,53 @@
 """Makes moto run the real handlers and the state machine, by the local clock."""
 
+import gc
+import json
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime, timedelta
+from functools import cache
 from types import SimpleNamespace
 from typing import Any
 from unittest.mock import patch
 
 import boto3
 from botocore.config import Config
+from moto.awslambda.models import LambdaFunction
 from moto.core.config import default_user_config
 from moto.core.model_instances import reset_model_data
 from moto.dynamodb.responses import DynamoHandler
 from moto.moto_api._internal.models import moto_api_backend
+from moto.s3.models import S3Backend
+from moto.s3.responses import S3Response
+from moto.stepfunctions.parser.asl.eval.callback.callback import CallbackOutcomeTimedOut
+from moto.stepfunctions.parser.asl.parse.asl_parser import AmazonStateLanguageParser
 from moto.stepfunctions.parser.models import stepfunctions_parser_backends
 
 from tearup import clock as service_clock
 from tearup.aws.clients import client
 from tearup_cli.local.clock import Clock
+from tearup_cli.local.events import Events
 from tearup_cli.local.functions import Event, Reply
 from tearup_cli.local.server import HOST, moto_server
 
 _STATES = "moto.stepfunctions.parser.asl.component"
+_PARSE = staticmethod(cache(AmazonStateLanguageParser.parse))
 
 
 @contextmanager
-def mock_aws(clock: Clock, invoke: Callable[[str, Event], Reply], send: Callable[[str, Event], None]) -> Iterator[None]:
-    """moto's functions run through `invoke` and S3's events go to `send`, each with the function's ARN."""
+def mock_aws(clock: Clock, invoke: Callable[[str, Event], Reply], events: Events) -> Iterator[None]:
+    """moto's functions run through `invoke`, which gets the function's ARN, or else as `events`."""
     with ExitStack() as stack:
         stack.callback(_forget)
         stack.enter_context(moto_server())
         stack.enter_context(patch.dict(default_user_config, {"stepfunctions": {"execute_state_machine": True}}))
         stack.enter_context(patch.object(service_clock, "now", clock.now))
-        for target, replacement in (_wiring(invoke, send) | _timing(clock)).items():
+        for target, replacement in (_wiring(invoke, events) | _timing(clock) | _shortcuts()).items():
             stack.enter_context(patch(target, replacement))
         _forget()
+        gc.freeze()  # or each full collection goes over all of moto
+        stack.callback(gc.unfreeze)
         yield
 
 
@@ -46,24 +58,39 @@ def _forget() -> None:
     client.cache_clear()
 
 
-def _wiring(invoke: Callable[[str, Event], Reply], send: Callable[[str, Event], None]) -> dict[str, Any]:
-    one_at_a_time, call_action = threading.Lock(), DynamoHandler.call_action
+def _atomic(method: Callable[..., Any]) -> Callable[..., Any]:
+    """Without this, two conditional writes could both succeed."""
+    one_at_a_time = threading.RLock()
 
-    def atomically(handler: DynamoHandler) -> Any:  # or two conditional writes could both succeed
+    def atomically(*args: Any, **kwargs: Any) -> Any:
         with one_at_a_time:
-            return call_action(handler)
+            return method(*args, **kwargs)
 
+    return atomically
+
+
+def _wiring(invoke: Callable[[str, Event], Reply], events: Events) -> dict[str, Any]:
     def run(function: Any, event: Event) -> tuple[str, bool, str]:
         return *invoke(function.function_arn, event), ""
+
+    invoke_and_wait = LambdaFunction.invoke
+
+    def invoke_or_queue(function: Any, body: str, request_headers: Any, response_headers: Any) -> Any:
+        if request_headers.get("x-amz-invocation-type") != "Event":
+            return invoke_and_wait(function, body, request_headers, response_headers)
+        events.send(function.function_arn, json.loads(body))
+        return ""
 
     patient = boto3.Session()  # unlike the service's own clients, it waits as long as a function may run
     lambdas = patient.client(
         "lambda", config=Config(read_timeout=910, retries={"total_max_attempts": 1}, max_pool_connections=20)
     )
     return {
-        "moto.dynamodb.responses.DynamoHandler.call_action": atomically,
+        "moto.dynamodb.responses.DynamoHandler.call_action": _atomic(DynamoHandler.call_action),
+        "moto.s3.responses.S3Response._key_response_put": _atomic(S3Response._key_response_put),
         "moto.awslambda.models.LambdaFunction._invoke_lambda": run,
-        "moto.s3.notifications._invoke_awslambda": lambda _account, event, arn, _region: send(arn, event),
+        "moto.awslambda.models.LambdaFunction.invoke": invoke_or_queue,
+        "moto.s3.notifications._invoke_awslambda": lambda _account, event, arn, _: events.send_from_s3(arn, event),
         f"{_STATES}.state.exec.state_task.lambda_eval_utils.boto_client_for": lambda **_: lambdas,
         "moto.stepfunctions.models.stepfunctions_backends": stepfunctions_parser_backends,  # for CloudFormation
         "moto.settings.moto_server_host": lambda: f"http://{HOST}",  # or it asks Docker
@@ -73,18 +100,39 @@ def _wiring(invoke: Callable[[str, Event], Reply], send: Callable[[str, Event], 
 def _timing(clock: Clock) -> dict[str, Any]:
     def wait(state: Any, env: Any) -> None:
         state.string.eval(env=env)
-        clock.sleep_until(datetime.fromisoformat(env.stack.pop()))
+        clock.sleep_until(datetime.fromisoformat(env.stack.pop()), lambda: not env.is_running())
 
-    def wait_for_token(_: Any, timeout_seconds: int, callback_endpoint: Any) -> Any:
-        clock.sleep_until(
-            clock.now() + timedelta(seconds=timeout_seconds), lambda: bool(callback_endpoint.get_outcome())
-        )
-        return callback_endpoint.get_outcome()
+    def wait_for_token(_: Any, env: Any, timeout_seconds: int, callback_endpoint: Any, **__: Any) -> Any:
+        time_out = clock.now() + timedelta(seconds=timeout_seconds)
+        clock.sleep_until(time_out, lambda: bool(callback_endpoint.get_outcome()) or not env.is_running())
+        return callback_endpoint.get_outcome() or CallbackOutcomeTimedOut(callback_endpoint.callback_id)
 
     callback = f"{_STATES}.state.exec.state_task.service.state_task_service_callback.StateTaskServiceCallback"
     return {
         "moto.s3.models.utcnow": lambda: clock.now().astimezone(UTC).replace(tzinfo=None),
         f"{_STATES}.state.wait.wait_function.timestamp.Timestamp._eval_body": wait,
-        f"{callback}._wait_for_task_token_timeout": wait_for_token,
+        f"{callback}._eval_wait_for_task_token": wait_for_token,
         f"{_STATES}.common.retry.retrier_decl.time": SimpleNamespace(sleep=lambda _: None),
+    }
+
+
+class _Shared(list[Any]):
+    def __deepcopy__(self, _: Any) -> list[Any]:
+        return list(self)
+
+
+def _shortcuts() -> dict[str, Any]:
+    """moto would parse the state machine for each execution, and copy a whole bucket for each listing."""
+    list_versions: Any = S3Backend.list_object_versions
+
+    def list_prefix(backend: Any, bucket_name: str, *, prefix: str = "", **more: Any) -> Any:
+        store = backend.get_bucket(bucket_name).keys
+        keys = [key for key in list(dict.keys(store)) if key.startswith(prefix)]
+        under = [(key, _Shared(store.getlist(key))) for key in keys]
+        bucket = SimpleNamespace(keys=SimpleNamespace(iterlists=lambda: under))
+        return list_versions(SimpleNamespace(get_bucket=lambda _: bucket), bucket_name, prefix=prefix, **more)
+
+    return {
+        "moto.s3.models.S3Backend.list_object_versions": list_prefix,
+        "moto.stepfunctions.parser.asl.parse.asl_parser.AmazonStateLanguageParser.parse": _PARSE,
     }

@@ -27,6 +27,7 @@ from tearup_cli.local.functions import Function, Reply
 from tearup_cli.local.mock_aws import mock_aws
 from tearup_cli.local.server import REGION
 from tearup_cli.local.template import STACK, Template, template_for
+from tearup_cli.local.workers import Workers
 
 _LOOK_EVERY = 0.01  # seconds
 _LONGEST_STEP = 1800  # seconds
@@ -104,16 +105,18 @@ def local_stack(venue: Venue) -> Iterator[LocalStack]:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="tearup-", ignore_cleanup_errors=True)))
         clock = Clock(folder / "clock")
-        stack.enter_context(mock_aws(clock, lambda arn, event: by_arn[arn].invoke(event), events.send))
+        stack.enter_context(mock_aws(clock, lambda arn, event: by_arn[arn].invoke(event), events))
+        workers = Workers(folder, clock.file)
         ids = deploy(template)
         for name, properties in resources(template, "AWS::Lambda::Function"):
             if name in ids:
                 configuration = function_named(ids, {"Fn::GetAtt": [name]})
                 arn = configuration["FunctionArn"]
-                by_arn[arn] = Function(configuration, folder, clock.file)
+                by_arn[arn] = Function(configuration, folder, workers)
                 stack.callback(by_arn[arn].stop)
                 if dead_letters := properties.get("DeadLetterConfig"):
                     dead_letter_queues[arn] = ids[dead_letters["TargetArn"]["Fn::GetAtt"][0]]
+        stack.callback(workers.stop)
         events.start()
         stack.callback(events.stop)
         stack.callback(clock.stop)

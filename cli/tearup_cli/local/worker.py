@@ -1,7 +1,14 @@
-"""Stands in for Lambda's runtime: runs one handler on each line of its input, and answers with a line."""
+"""Stands in for Lambda's runtime. One process loads the libraries, and forks a worker for each socket it is sent.
 
+A worker's first line says which handler it is. It then runs that on each line, and answers with a line.
+"""
+
+import gc
 import json
 import os
+import pkgutil
+import signal
+import socket
 import sys
 import time
 import traceback
@@ -10,11 +17,15 @@ from dataclasses import dataclass, field
 from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
-from tearup import clock
+from tearup import clock, steps
+from tearup.aws.clients import client
 from tearup_cli.local.calls import Call, record_calls
 from tearup_cli.local.clock import read_clock
+
+_LIBRARIES = ("aws_lambda_powertools.event_handler", "aws_lambda_powertools.utilities.parser", "aws_xray_sdk.core")
+_SERVICES = ("s3", "dynamodb", "sesv2", "stepfunctions")
 
 
 @dataclass(frozen=True)
@@ -30,15 +41,45 @@ class _Context:
         return int(1000 * (self.started + self.seconds - time.monotonic()))
 
 
-def main(handler_name: str, clock_file: str) -> None:
-    answers = os.fdopen(os.dup(1), "w")
-    os.dup2(2, 1)  # what the handler prints goes to its log
+def main(descriptor: str, clock_file: str) -> None:
     clock.now = partial(read_clock, Path(clock_file))
     calls: list[Call] = []
     record_calls(calls)
-    module, _, name = handler_name.rpartition(".")
+    _load_libraries()
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    orders = socket.socket(fileno=int(descriptor))
+    while descriptors := socket.recv_fds(orders, 1, 1)[1]:
+        with socket.socket(fileno=descriptors[0]) as line:
+            if not os.fork():
+                try:
+                    orders.close()
+                    _work(line.makefile("rw"), calls)
+                except BaseException:
+                    traceback.print_exc()
+                finally:
+                    os._exit(0)
+
+
+def _load_libraries() -> None:
+    for name in (*_LIBRARIES, *(module.name for module in pkgutil.walk_packages(steps.__path__, "tearup.steps."))):
+        import_module(name)
+    for service in _SERVICES:
+        client(service)
+    gc.freeze()
+
+
+def _work(stream: TextIO, calls: list[Call]) -> None:
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+    os.setsid()  # so that CBC is killed with it
+    function = json.loads(stream.readline())
+    print(os.getpid(), file=stream, flush=True)
+    os.environ.update(function["environment"])
+    with Path(function["log"]).open("a") as log:
+        os.dup2(log.fileno(), 1)
+        os.dup2(log.fileno(), 2)
+    module, _, name = function["handler"].rpartition(".")
     handler = getattr(import_module(module), name)
-    for line in sys.stdin:
+    while line := stream.readline():
         request = json.loads(line)
         answer: dict[str, Any]
         try:
@@ -48,7 +89,7 @@ def main(handler_name: str, clock_file: str) -> None:
             failure = {"errorType": type(error).__name__, "errorMessage": str(error)}
             answer = {"payload": json.dumps(failure), "failed": True}
         sys.stdout.flush()
-        print(json.dumps(answer | {"calls": calls}), file=answers, flush=True)
+        print(json.dumps(answer | {"calls": calls}), file=stream, flush=True)
         calls.clear()
 
 
