@@ -3,6 +3,7 @@
 import argparse
 import math
 from datetime import date
+from typing import Any
 
 from tearup.domain.venue import CBOE, VENUES, Venue, venue_from
 from tearup.errors import Refused
@@ -39,6 +40,12 @@ def seed(text: str) -> int:
     if not (text.isascii() and text.isdigit()):
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from zero up")
     return int(text)
+
+
+def add_action(actions: "argparse._SubParsersAction[Any]", name: str, summary: str) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = actions.add_parser(name, help=summary)
+    parser.description = f"{summary[0].upper()}{summary[1:]}."
+    return parser
 
 
 def add_date(parser: argparse.ArgumentParser, *, required: bool = True) -> None:

@@ -16,7 +16,9 @@ COMMANDS = {
     "validate": "check a position file as an upload would be checked",
     "prices": "make compression prices from a quote table or reference data",
     "sample": "write a practice market of made-up firms",
-    "ops": "operate a deployed stack: firms, calendar, listing, prices and settings",
+    "serve": "run the stack and the portal on this machine, with practice firms",
+    "firm": "submit, review and answer over the API, as a firm",
+    "ops": "operate a deployed stack: firms, certification, calendar, prices and days",
 }
 
 

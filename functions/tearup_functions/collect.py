@@ -4,11 +4,11 @@ from aws_lambda_powertools.utilities.parser import parse
 from aws_lambda_powertools.utilities.typing import LambdaContext
 
 from tearup.steps import files
-from tearup_functions.shared import Event, Step, deployment, observed
+from tearup_functions.shared import Event, Step, observed
 
 
 @observed
 def handler(event: Event, _: LambdaContext) -> Event:
     step = parse(event, Step)
-    receipt = files.standing(deployment(), step.firm, step.date)
+    receipt = files.standing(step.deployment, step.firm, step.date)
     return {"firm": step.firm, "upload": receipt.upload.id if receipt else ""}

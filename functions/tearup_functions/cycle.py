@@ -8,7 +8,7 @@ from aws_lambda_powertools.utilities.typing import LambdaContext
 from tearup import clock
 from tearup.aws.timeline import GRACE
 from tearup.steps import answers, day, fixed, matching, proposing
-from tearup_functions.shared import Event, Step, deployment, observed, unknown
+from tearup_functions.shared import Event, Step, observed, unknown
 
 
 class _CycleStep(Step):
@@ -18,7 +18,8 @@ class _CycleStep(Step):
 
 @observed
 def handler(event: Event, _: LambdaContext) -> Event:
-    step, stack = parse(event, _CycleStep), deployment()
+    step = parse(event, _CycleStep)
+    stack = step.deployment
     match step.step:
         case "open":
             day.open_(stack, step.date)

@@ -13,5 +13,6 @@ def handler(event: Event, _: LambdaContext) -> None:
         if key.startswith(places.UPLOADS):
             if receipt := intake.take_upload(deployment(), key, version_id):
                 count("UploadsAccepted" if receipt.accepted else "UploadsRefused")
+                count("WrongTokens", receipt.wrong_token)
         elif day := places.date_in(key.removeprefix(places.LISTINGS).removesuffix(".parquet")):
             intake.take_held_files(deployment(), day)

@@ -16,10 +16,10 @@ def handler(event: Event, _: LambdaContext) -> Event:
     step = parse(event, Step)
     match step.step:
         case "load listing":
-            market.load_listing(deployment(), step.date)
+            market.load_listing(step.deployment, step.date)
             return {}
         case "fix prices":
-            priced = market.fix_prices(deployment(), step.date)
+            priced = market.fix_prices(step.deployment, step.date)
             count("MissingPrices", not priced)
             return {"priced": priced}
     raise unknown(step)

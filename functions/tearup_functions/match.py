@@ -4,7 +4,7 @@ from aws_lambda_powertools.utilities.parser import parse
 from aws_lambda_powertools.utilities.typing import LambdaContext
 
 from tearup.steps import matching
-from tearup_functions.shared import Event, Step, count, deployment, observed, unknown
+from tearup_functions.shared import Event, Step, count, observed, unknown
 
 
 @observed
@@ -12,8 +12,8 @@ def handler(event: Event, _: LambdaContext) -> Event:
     step = parse(event, Step)
     match step.step:
         case "prepare books":
-            return {"firms": matching.prepare_books(deployment(), step.date)}
+            return {"firms": matching.prepare_books(step.deployment, step.date)}
         case "deliver files":
-            count("MatchRows", sum(matching.deliver_files(deployment(), step.date, step.firm).values()))
+            count("MatchRows", sum(matching.deliver_files(step.deployment, step.date, step.firm).values()))
             return {"firm": step.firm}
     raise unknown(step)

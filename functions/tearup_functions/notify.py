@@ -5,11 +5,11 @@ from aws_lambda_powertools.utilities.typing import LambdaContext
 
 from tearup.cycle.notices import Notice
 from tearup.steps import notifying
-from tearup_functions.shared import Event, Step, deployment, observed
+from tearup_functions.shared import Event, Step, observed
 
 
 @observed
 def handler(event: Event, _: LambdaContext) -> Event:
     step = parse(event, Step)
-    notifying.notify(deployment(), step.date, Notice(step.step))
+    notifying.notify(step.deployment, step.date, Notice(step.step))
     return {}

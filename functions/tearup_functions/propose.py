@@ -4,7 +4,7 @@ from aws_lambda_powertools.utilities.parser import parse
 from aws_lambda_powertools.utilities.typing import LambdaContext
 
 from tearup.steps import proposing
-from tearup_functions.shared import Event, Step, deployment, observed, unknown
+from tearup_functions.shared import Event, Step, observed, unknown
 
 
 @observed
@@ -12,8 +12,8 @@ def handler(event: Event, _: LambdaContext) -> Event:
     step = parse(event, Step)
     match step.step:
         case "audit":
-            return {"firms": proposing.audit_proposal(deployment(), step.date, step.error).compressing_firms}
+            return {"firms": proposing.audit_proposal(step.deployment, step.date, step.error).compressing_firms}
         case "stage files":
-            proposing.stage_files(deployment(), step.date, step.firm)
+            proposing.stage_files(step.deployment, step.date, step.firm)
             return {"firm": step.firm}
     raise unknown(step)

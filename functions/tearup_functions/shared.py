@@ -15,12 +15,13 @@ from aws_lambda_powertools.utilities.typing import LambdaContext
 from pydantic import BaseModel
 
 from tearup.aws.deployment import Deployment
+from tearup.aws.mail import MailNotSent
 
 Event = dict[str, Any]
 Handler = Callable[[Event, LambdaContext], Any]
 
 logger = Logger()
-metrics = Metrics(namespace="Tearup")
+metrics = Metrics(namespace="Tearup", service="")
 _tracer = Tracer(patch_modules=["botocore"])
 
 
@@ -31,6 +32,11 @@ class Step(BaseModel):
     date: date
     firm: str = ""
     error: str = ""
+    attempt: int | None = None
+
+    @property
+    def deployment(self) -> Deployment:
+        return deployment().for_attempt(self.attempt)
 
 
 @cache
@@ -43,18 +49,30 @@ def observed(handler: Handler) -> Handler:
     copy_config_to_registered_loggers(logger, include={"tearup", "tearup_solver"})
 
     def counted(event: Event, context: LambdaContext) -> Any:
-        count("Invocations")
         logger.append_keys(**{key: event[key] for key in ("step", "date", "firm") if key in event})
-        result = handler(event, context)
+        try:
+            result = handler(event, context)
+        except MailNotSent:
+            count("MailFailures")
+            raise
+        finally:
+            if metrics.metric_set:
+                metrics.add_dimension("service", setting("Stack"))  # alarms are for a stack, not for a function
+                metrics.flush_metrics()
         logger.info("Done")
         return result
 
-    traced = _tracer.capture_lambda_handler(metrics.log_metrics(counted), capture_response=False)
+    traced = _tracer.capture_lambda_handler(counted, capture_response=False)
     return cast(Handler, logger.inject_lambda_context(traced, log_event=False, clear_state=True))
 
 
+def setting(name: str) -> str:
+    """The stack gives its functions the same names that its outputs have."""
+    return os.environ[name]
+
+
 def count(name: str, value: float = 1) -> None:
-    metrics.add_metric(name, MetricUnit.Count, value)
+    metrics.add_metric(name, MetricUnit.Count, float(value))
 
 
 def created_objects(event: Event) -> Iterator[tuple[str, str]]:

@@ -5,13 +5,14 @@ from aws_lambda_powertools.utilities.parser import parse
 from aws_lambda_powertools.utilities.typing import LambdaContext
 
 from tearup.steps import solving
-from tearup_functions.shared import Event, Step, count, deployment, metrics, observed
+from tearup_functions.shared import Event, Step, count, metrics, observed
 
 
 @observed
 def handler(event: Event, context: LambdaContext) -> Event:
     seconds_left = context.get_remaining_time_in_millis() / 1000
-    if proposal := solving.solve(deployment(), parse(event, Step).date, seconds_left):
+    step = parse(event, Step)
+    if proposal := solving.solve(step.deployment, step.date, seconds_left):
         metrics.add_metric("Gap", MetricUnit.Percent, 100 * proposal.gap)
         count("Contracts", proposal.contracts)
     return {"Error": ""}

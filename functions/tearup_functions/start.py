@@ -1,30 +1,45 @@
-"""Starts a day, when the schedule or an operator says so."""
+"""Starts a day when the schedule says so, and starts, cancels or restarts one when an operator does."""
 
 from datetime import date, datetime
+from typing import Literal
 
 from aws_lambda_powertools.utilities.parser import parse
 from aws_lambda_powertools.utilities.typing import LambdaContext
 from pydantic import BaseModel
 
+from tearup.aws import functions
 from tearup.cycle.calendar import START_LEAD, local_date
-from tearup.steps import day
-from tearup_functions.shared import Event, count, deployment, observed
+from tearup.cycle.notices import Notice
+from tearup.steps import control, day
+from tearup_functions.shared import Event, count, deployment, observed, setting
 
 
-class _Start(BaseModel):
+class _Order(BaseModel):
+    action: Literal["start", "cancel", "restart"] = "start"
     business_date: date | None = None  # from an operator
     scheduled_at: datetime | None = None  # from the schedule, which may deliver late
+    by: str = ""
+    reason: str = ""
+
+    def day(self) -> date:
+        if self.business_date:
+            return self.business_date
+        if self.scheduled_at:
+            return local_date(self.scheduled_at + START_LEAD, deployment().venue)
+        raise ValueError("The event names no day.")
 
 
 @observed
 def handler(event: Event, _: LambdaContext) -> Event:
-    start = parse(event, _Start)
-    if start.business_date:
-        business_date = start.business_date
-    elif start.scheduled_at:
-        business_date = local_date(start.scheduled_at + START_LEAD, deployment().venue)
-    else:
-        raise ValueError("The event names no day.")
-    cycle = day.start(deployment(), business_date)
+    order = parse(event, _Order)
+    match order.action:
+        case "cancel":
+            control.cancel(deployment(), order.day(), order.by, order.reason)
+            functions.send(setting("NotifyFunction"), {"step": Notice.CANCELLED, "date": str(order.day())})
+            return {}
+        case "restart":
+            control.restart(deployment(), order.day(), order.by, order.reason)
+            return {}
+    cycle = day.start(deployment(), order.day())
     count("DaysStarted", cycle is not None)
     return {"started": cycle is not None}

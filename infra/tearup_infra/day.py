@@ -10,7 +10,7 @@ from constructs import Construct
 from tearup.cycle.notices import Notice
 from tearup_infra.functions import Functions
 
-_DATE = sfn.JsonPath.string_at("$.date")
+_DAY = {"date": sfn.JsonPath.string_at("$.date"), "attempt": sfn.JsonPath.number_at("$.attempt")}
 _FIRMS_AT_ONCE = 8
 _LAMBDA_BUSY = ["Lambda.TooManyRequestsException", "Lambda.ServiceException", "Lambda.SdkClientException"]
 
@@ -124,7 +124,7 @@ class Day(Construct):
             retry_on_service_exceptions=False,
             result_path=None if firm else result_path,
         )
-        task.add_retry(errors=["Refused", "NoListing", "NoProposal"], max_attempts=0)
+        task.add_retry(errors=["Refused", "NoListing", "NoProposal", "Superseded"], max_attempts=0)
         task.add_retry(errors=retry or [sfn.Errors.ALL], interval=Duration.seconds(2), max_attempts=3)
         return task
 
@@ -138,7 +138,7 @@ class Day(Construct):
             self,
             name,
             items_path="$.result.firms",
-            item_selector={"date": _DATE, "firm": _at("$$.Map.Item.Value")},
+            item_selector={**_DAY, "firm": _at("$$.Map.Item.Value")},
             max_concurrency=_FIRMS_AT_ONCE,
             result_path="$.results",
         )
@@ -177,4 +177,4 @@ def _at(path: str) -> str:
 
 
 def _payload(step: str, **more: Any) -> sfn.TaskInput:
-    return sfn.TaskInput.from_object({"step": step, "date": _DATE, **more})
+    return sfn.TaskInput.from_object({"step": step, **_DAY, **more})

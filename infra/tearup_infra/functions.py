@@ -1,6 +1,6 @@
 """The Lambda functions, each with its own role and log group."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from aws_cdk import Duration, Size
@@ -24,7 +24,7 @@ class Sizing(NamedTuple):
 
 # docs/performance.md has the measurements that these come from.
 _SIZES = {
-    "start": Sizing(512, 512, 60),
+    "start": Sizing(512, 512, 120),
     "intake": Sizing(3008, 2048, 600),
     "collect": Sizing(3008, 2048, 240),
     "market": Sizing(1769, 512, 300),
@@ -32,8 +32,12 @@ _SIZES = {
     "propose": Sizing(1769, 2048, 120),
     "match": Sizing(1769, 10240, 900),
     "notify": Sizing(512, 512, 300),
+    "watch": Sizing(512, 512, 60),
+    "session": Sizing(1024, 512, 29),
+    "portal": Sizing(1769, 512, 29),
+    "console": Sizing(1024, 512, 29),
 }
-_CALLED_ASYNCHRONOUSLY = ("start", "intake", "market", "notify")
+CALLED_ASYNCHRONOUSLY = ("start", "intake", "market", "notify")
 _RUNTIME = lambda_.Runtime(f"python{PYTHON}", lambda_.RuntimeFamily.PYTHON)
 
 
@@ -85,6 +89,13 @@ class Functions(Construct):
     def __getitem__(self, function: str) -> lambda_.Function:
         return self._by_name[function]
 
+    def items(self) -> Iterable[tuple[str, lambda_.Function]]:
+        return self._by_name.items()
+
+    def let_call(self, caller: str, called: str) -> None:
+        self[called].grant_invoke(self[caller])
+        self[caller].add_environment(f"{called.capitalize()}Function", self[called].function_name)
+
     def _settings(self, function: str, sizing: Sizing) -> dict[str, Any]:
         log_group = logs.LogGroup(self, f"{function.capitalize()}Logs", retention=logs.RetentionDays.ONE_YEAR)
         role = iam.Role(self, f"{function.capitalize()}Role", assumed_by=iam.ServicePrincipal("lambda.amazonaws.com"))
@@ -99,7 +110,7 @@ class Functions(Construct):
             "ephemeral_storage_size": Size.mebibytes(sizing.disk_mb),
             "timeout": Duration.seconds(sizing.seconds),
             "tracing": lambda_.Tracing.ACTIVE,
-            "dead_letter_queue": self.dead_letters if function in _CALLED_ASYNCHRONOUSLY else None,
+            "dead_letter_queue": self.dead_letters if function in CALLED_ASYNCHRONOUSLY else None,
         }
 
 

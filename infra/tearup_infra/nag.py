@@ -6,6 +6,8 @@ from aws_cdk import Acknowledgment, CfnElement, Stack, Validations
 from aws_cdk import aws_lambda as lambda_
 from constructs import IConstruct
 
+_BASIC_ROLE = "arn:<AWS::Partition>:iam::aws:policy/service-role/AWSLambdaBasicExecutionRole"
+
 
 def accept(scope: IConstruct, rule: str, reason: str) -> None:
     Validations.of(scope).acknowledge(Acknowledgment(id=f"AwsSolutions-{rule}", reason=reason))
@@ -27,8 +29,19 @@ def accept_what_cdk_adds(stack: Stack) -> None:
         if isinstance(function, lambda_.Function):
             accept_wildcard(stack, f"{_arn(function)}:*", "A right to invoke a function covers its versions.")
         if function.node.id.startswith("BucketNotificationsHandler"):
-            policy = "arn:<AWS::Partition>:iam::aws:policy/service-role/AWSLambdaBasicExecutionRole"
-            accept(function, f"IAM4[Policy::{policy}]", "It is CDK's own function, and runs only in a deployment.")
+            accept(function, f"IAM4[Policy::{_BASIC_ROLE}]", "It is CDK's own function, and runs only in a deployment.")
+
+
+def accept_page_deployment(site: IConstruct, bucket: IConstruct) -> None:
+    stack, reason = Stack.of(site), "It is CDK's own function, which copies the page in a deployment."
+    function = next(child for child in stack.node.children if child.node.id.startswith("Custom::CDKBucketDeployment"))
+    accept(function, f"IAM4[Policy::{_BASIC_ROLE}]", reason)
+    accept(function, "L1", reason)
+    for action in ("GetObject", "GetBucket", "List", "DeleteObject", "Abort"):
+        accept(function, f"IAM5[Action::s3:{action}*]", reason)
+    assets = "arn:<AWS::Partition>:s3:::cdk-hnb659fds-assets-<AWS::AccountId>-<AWS::Region>"
+    for objects in (assets, _arn(bucket)):
+        accept_wildcard(function, f"{objects}/*", reason)
 
 
 def _arn(resource: IConstruct) -> str:

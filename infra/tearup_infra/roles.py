@@ -1,41 +1,78 @@
 """What each function may do."""
 
-from aws_cdk import Stack
+from aws_cdk import ArnFormat, Stack
+from aws_cdk import aws_cognito as cognito
+from aws_cdk import aws_iam as iam
 
 from tearup.aws.records import CALENDAR, CYCLES, FIRMS, MAIL, RECEIPTS, SETTINGS
+from tearup.aws.registry import CERTIFICATIONS, LOGINS, PROGRESS
 from tearup.cycle import places
 from tearup_infra.access import Items, Objects, Statements, allow, send_mail
+from tearup_infra.nag import accept_wildcard
 from tearup_infra.storage import Storage
 
 
-def function_statements(storage: Storage, sender: str, state_machine_arn: str) -> dict[str, Statements]:
-    firms, private, items = Objects(storage.firm_bucket), Objects(storage.private_bucket), Items(storage.table)
-    mail = send_mail(Stack.of(storage), sender) + items.write(MAIL)
-    judge = firms.find_and_read(places.UPLOADS) + items.write(RECEIPTS)
+class Reach:
+    """The things that statements are written for."""
+
+    def __init__(self, storage: Storage, pool: cognito.IUserPool, sender: str, machine_arn: str, machine: str) -> None:
+        self.firms, self.private = Objects(storage.firm_bucket), Objects(storage.private_bucket)
+        self.items, self.stack = Items(storage.table), Stack.of(storage)
+        self.pool, self.sender, self.machine_arn, self._machine = pool, sender, machine_arn, machine
+
+    def executions(self, *actions: str) -> Statements:
+        named = f"arn:<AWS::Partition>:states:<AWS::Region>:<AWS::AccountId>:execution:{self._machine}:*"
+        accept_wildcard(self.stack, named, "Each day has its own execution.")
+        colon, names = ArnFormat.COLON_RESOURCE_NAME, f"{self._machine}:*"
+        arn = self.stack.format_arn(service="states", resource="execution", resource_name=names, arn_format=colon)
+        return [iam.PolicyStatement(actions=[f"states:{action}" for action in actions], resources=[arn])]
+
+
+def console_statements(reach: Reach) -> Statements:
+    """An operator's own policy has these too."""
+    items, users = reach.items, [f"cognito-idp:Admin{action}User" for action in ("Create", "Get", "Delete")]
+    return [
+        *items.write(FIRMS, CALENDAR, LOGINS, CERTIFICATIONS),
+        *items.delete(CALENDAR, LOGINS),
+        *items.read(CYCLES, RECEIPTS, PROGRESS),
+        *reach.private.list(places.LISTINGS, places.PRICE_DROPS),
+        *reach.executions("DescribeExecution"),
+        iam.PolicyStatement(actions=users, resources=[reach.pool.user_pool_arn]),
+    ]
+
+
+def function_statements(reach: Reach) -> dict[str, Statements]:
+    firms, private, items = reach.firms, reach.private, reach.items
+    mail = send_mail(reach.stack, reach.sender) + items.write(MAIL)
+    permits = items.read(FIRMS, CERTIFICATIONS)
+    judge = firms.find_and_read(places.UPLOADS) + items.write(RECEIPTS) + items.read(CYCLES)
     judge_files = (
-        private.find_and_read(places.LISTINGS) + private.write(places.SUBMISSIONS) + firms.write(places.RESULTS)
+        private.find_and_read(places.LISTINGS)
+        + private.write(places.SUBMISSIONS)
+        + firms.write(places.RESULTS)
+        + permits
+        + items.write(PROGRESS)
     )
-    count_answers = (
-        private.find_and_read(places.TOKENS) + items.write(CYCLES) + allow("states:SendTaskSuccess", state_machine_arn)
+    judge_answers = private.find_and_read(places.TOKENS)
+    count_answers = judge_answers + items.write(CYCLES) + allow("states:SendTaskSuccess", reach.machine_arn)
+    close = (
+        items.write(CYCLES, CERTIFICATIONS)
+        + items.read(FIRMS, RECEIPTS)
+        + firms.list(places.RESULTS)
+        + firms.hide(places.RESULTS)
     )
     return {
         "start": items.read(CALENDAR, SETTINGS)
-        + items.write(CYCLES)
-        + allow("states:StartExecution", state_machine_arn),
-        "intake": judge + judge_files + count_answers + items.read(FIRMS) + mail,
-        "collect": judge + judge_files + items.read(CYCLES),
-        "market": private.find_and_read(places.PRICE_DROPS, places.REFERENCE_DATA)
-        + private.list(places.LISTINGS)
+        + close
+        + allow("states:StartExecution", reach.machine_arn)
+        + reach.executions("DescribeExecution", "StopExecution"),
+        "intake": judge + judge_files + count_answers + mail,
+        "collect": judge + judge_files,
+        "market": private.find_and_read(places.PRICE_DROPS, places.REFERENCE_DATA, places.LISTINGS)
         + private.write(places.LISTINGS, places.FIXED_PRICES)
         + items.write(CYCLES)
         + mail,
-        "cycle": judge
-        + count_answers
-        + items.read(FIRMS)
-        + private.find_and_read(places.STAGED)
-        + firms.list(places.RESULTS)
-        + firms.write(places.RESULTS)
-        + firms.hide(places.RESULTS),
+        "cycle": judge + count_answers + close + private.find_and_read(places.STAGED) + firms.write(places.RESULTS),
         "solve": items.read(CYCLES)
         + private.read(places.SUBMISSIONS, places.FIXED_PRICES)
         + private.find_and_read(places.PROPOSALS)
@@ -48,5 +85,19 @@ def function_statements(storage: Storage, sender: str, state_machine_arn: str) -
         + private.read(places.SUBMISSIONS, places.PROPOSALS, places.BOOKS)
         + private.write(places.BOOKS)
         + firms.write(places.RESULTS),
-        "notify": items.read(CYCLES, FIRMS) + mail,
+        "notify": items.read(CYCLES) + permits + mail,
+        "watch": items.read(CYCLES, CALENDAR)
+        + private.list(places.PRICE_DROPS)
+        + reach.executions("DescribeExecution"),
+        "session": [],
+        # A presigned request has its signer's rights. It may not read versions, so a delete marker ends every link.
+        "portal": judge
+        + judge_answers
+        + permits
+        + items.read(LOGINS, CALENDAR)
+        + items.write(PROGRESS)
+        + firms.write(places.UPLOADS)
+        + firms.list(places.RESULTS)
+        + firms.allow(("s3:GetObject",), places.RESULTS),
+        "console": console_statements(reach),
     }

@@ -1,18 +1,16 @@
 """Each module deploys the stack once, and each test has a day of its own. Every day is checked as it ends."""
 
 import re
-from datetime import UTC, date, datetime, time, timedelta
-from itertools import count
+from dataclasses import replace
 
 import pytest
 
-from tearup.domain.firm import Firm
+from tearup.cycle.certification import Stage
 from tearup.domain.venue import CBOE
+from tearup_cli.local.enrol import enrol, enrol_operator
 from tearup_cli.local.runtime import local_stack
 from tests.day import iam
-from tests.day.scenario import FIRMS, MATCH_FILES, Scenario, address
-
-_DAYS = (date(2026, 3, 2) + timedelta(days) for days in count())  # across the change to summer time
+from tests.day.scenario import FIRMS, MATCH_FILES, Scenario
 
 
 @pytest.fixture(scope="module")
@@ -21,17 +19,24 @@ def venue():
 
 
 @pytest.fixture(scope="module")
-def stack(venue):
-    with local_stack(venue) as stack:
+def stage():
+    return Stage.PRODUCTION
+
+
+@pytest.fixture(scope="module")
+def stack(venue, stage):
+    with local_stack(venue, stage) as stack:
         for firm in FIRMS:
-            stack.operator.register(Firm(firm, (address(firm),)))
+            enrol(stack.operator, firm, certified=stage is Stage.PRODUCTION, login=True)
+        enrol_operator(stack.operator)
         yield stack
 
 
 @pytest.fixture
 def day(stack):
-    scenario = Scenario(stack, next(_DAYS))
-    stack.clock.set(datetime.combine(scenario.date, time(6), UTC))
+    scenario = Scenario(stack)
+    for firm in FIRMS:
+        stack.deployment.registry.change_certification(firm, lambda before: replace(before, declines=()))
     yield scenario
     for function in stack.functions.values():
         function.stand_in = None
@@ -42,7 +47,8 @@ def day(stack):
     _check_privacy(scenario)
     assert scenario.take_dead_letters() == []
     if started:
-        assert scenario.status == ("FAILED" if scenario.cycle.faulty else "SUCCEEDED")
+        cycle = scenario.cycle
+        assert scenario.status == ("ABORTED" if cycle.is_cancelled else "FAILED" if cycle.faulty else "SUCCEEDED")
         assert [name for firm in FIRMS for name in scenario.desk(firm).files()] == []
 
 

@@ -67,7 +67,12 @@ def _requests(call, state_machine):
         sender = call["FromEmailAddress"]
         return [(f"ses:{operation}", f"arn:aws:ses:{account}:identity/{sender}", {"ses:FromAddress": sender})]
     if service == "stepfunctions":
-        return [(f"states:{operation}", call.get("stateMachineArn", state_machine))]
+        return [(f"states:{operation}", call.get("stateMachineArn") or call.get("executionArn", state_machine))]
+    if service == "cognito-idp":  # a call that names no pool takes no rights
+        pool = call.get("UserPoolId")
+        return [(f"cognito-idp:{operation}", f"arn:aws:cognito-idp:::userpool/{pool}")] if pool else []
+    if service == "sqs":
+        return [(f"sqs:{operation}", f"arn:aws:sqs:{account}:{call['QueueUrl'].rpartition('/')[2]}")]
     if (service, operation) == ("lambda", "Invoke"):
         return [("lambda:InvokeFunction", f"arn:aws:lambda:{account}:function:{call['FunctionName']}")]
     raise AssertionError(f"No rule for {service} {operation}")
@@ -75,6 +80,8 @@ def _requests(call, state_machine):
 
 def _s3_requests(operation, call):
     bucket = f"arn:aws:s3:::{call['Bucket']}"
+    if operation == "CreateBucket":  # botocore builds a presigned POST from this request, and never sends it
+        return []
     if operation == "ListObjectVersions":
         return [("s3:ListBucketVersions", bucket, {"s3:prefix": call["Prefix"]})]
     if operation == "DeleteObjects":

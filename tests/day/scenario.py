@@ -1,7 +1,8 @@
 """One day on the local stack, with a few made-up firms."""
 
 import io
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, time, timedelta
+from itertools import count
 
 from tearup.aws.clients import client
 from tearup.aws.timeline import GRACE
@@ -14,6 +15,7 @@ from tearup_cli.local.deploy import OPERATIONS
 from tearup_cli.local.firm import FirmDesk
 from tearup_cli.local.functions import Reply
 from tests.builders import call, prices, put, submission
+from tests.day.alarms import Alarms
 
 EXPIRY = date(2028, 12, 15)
 CALL, PUT, LONELY = call(4125, EXPIRY), put(4125, EXPIRY), call(4675, EXPIRY)
@@ -25,8 +27,9 @@ BOOKS = {
     "EAST": submission({LONELY: (3, 1200, 50)}, {"delta": (-1, 1, ["0.1"])}),
 }
 FIRMS = (*BOOKS, "WEST")
-PROPOSAL_FILES = {"trade.csv", "detail.csv", "limits.csv"}
+PROPOSAL_FILES = {"trade.csv", "detail.csv", "limits.csv", "review.json"}
 MATCH_FILES = {"outright.csv", "spread.csv", "combo.csv", "box.csv"}
+_DAYS = (date(2026, 3, 2) + timedelta(days) for days in count())  # across the change to summer time
 
 
 def address(firm):
@@ -44,10 +47,18 @@ def price_file(priced=PRICES):
 
 
 class Scenario:
-    def __init__(self, stack, day):
-        self.stack, self.date, self.deployment = stack, day, stack.deployment
-        self.records = stack.deployment.records
-        self._mails_before = len(stack.mails())
+    def __init__(self, stack):
+        self.stack, self.deployment, self.records = stack, stack.deployment, stack.deployment.records
+        self.go_to_the_next()
+        self.new_alarms()
+
+    def go_to_the_next(self):
+        self.date, self._mails_before = next(_DAYS), len(self.stack.mails())
+        self.stack.clock.set(datetime.combine(self.date, time(6), UTC))
+
+    def new_alarms(self):
+        self.alarms = Alarms(self.stack)
+        return self.alarms
 
     @property
     def cycle(self):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from tearup.cycle.cycle import Outcome
+from tearup.cycle.rounds import Outcome
 from tearup.domain.venue import CEDX
 from tearup_cli.main import main
 from tests.builders import call, prices, submission

@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 
 from tearup.cycle import places
-from tearup.cycle.cycle import Outcome
+from tearup.cycle.rounds import Outcome
 from tearup.formats import stored
 from tearup_cli.local.functions import Reply
 from tests.builders import integers

@@ -38,7 +38,7 @@ def test_an_operator_runs_a_day_by_commands_that_the_operator_policy_allows(day,
     def run(*words):
         calls.clear()
         printed = ops(*words)
-        made.extend(call for call in calls if call["service"] not in ("iam", "cloudformation"))
+        made.extend(call for call in calls if call["service"] not in ("iam", "cloudformation", "sts"))
         return printed
 
     assert f"{day.date}  multilateral" in run("calendar", "multilateral", day.date)

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import pytest
 
 from tearup.cycle.calendar import DayKind
-from tearup.cycle.cycle import Outcome
+from tearup.cycle.rounds import Outcome
 from tests.builders import prices, submission
 from tests.day.scenario import (
     BOOKS,
@@ -53,7 +53,7 @@ def test_unanimous_approval_ends_the_window_and_match_files_use_what_is_left(day
         *("Proposal approved", "Match files ready", "The day is closed"),
     ]
     assert day.subjects("NORTH")[3:6] == [
-        "Proposal ready: answer before 17:28 " + day.mails("NORTH")[0].body.split()[-1].rstrip("."),
+        "Proposal ready: answer before 17:28 " + day.mails("NORTH")[0].body.split()[-2].rstrip("."),
         *("Approval recorded", "Proposal approved"),
     ]
 

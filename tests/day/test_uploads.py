@@ -4,7 +4,7 @@ import gzip
 from dataclasses import replace
 
 from tearup.cycle import places
-from tearup.cycle.cycle import Outcome
+from tearup.cycle.rounds import Outcome
 from tearup.domain.submission import Service
 from tearup.formats import stored
 from tests.builders import submission
@@ -28,7 +28,7 @@ def test_a_refused_file_gets_a_report_and_leaves_the_earlier_one_standing(day):
     assert mail.subject.endswith("File refused")
     assert "Your earlier valid file still counts" in mail.body
     assert "not a whole number. Found on line 4, column 5." in mail.body
-    report = day.desk("NORTH").read(mail.body.split("/")[-1].strip()).decode()
+    report = day.desk("NORTH").read(mail.body.split()[-2].split("/")[-1]).decode()
     assert "Line 4, column 5 (qty): found '10.5'" in report
     day.cut_off()
     assert sold(day) == ["-6", "-5"]

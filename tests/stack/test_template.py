@@ -1,12 +1,12 @@
 """What the synthesized template promises, and moto does not enforce."""
 
 import json
+import re
 
 import pytest
 
 from tearup.domain.venue import CBOE
-from tearup_cli.local.deploy import resources
-from tearup_cli.local.template import template_for
+from tearup_cli.local.template import resources, template_for
 
 
 @pytest.fixture(scope="module")
@@ -16,7 +16,11 @@ def template():
 
 def functions(template):
     every = dict(resources(template, "AWS::Lambda::Function")).values()
-    return {f["Environment"]["Variables"]["POWERTOOLS_SERVICE_NAME"]: f for f in every if "Environment" in f}
+    return {
+        f["Environment"]["Variables"]["POWERTOOLS_SERVICE_NAME"]: f
+        for f in every
+        if "Table" in str(f.get("Environment"))
+    }
 
 
 def test_storage_is_encrypted_versioned_private_and_outlives_the_stack(template):
@@ -30,14 +34,17 @@ def test_storage_is_encrypted_versioned_private_and_outlives_the_stack(template)
     kinds = ("AWS::S3::Bucket", "AWS::S3::BucketPolicy", "AWS::DynamoDB::Table")
     assert [item["DeletionPolicy"] for item in template["Resources"].values() if item["Type"] in kinds] == [
         "Retain"
-    ] * 7
+    ] * 9
 
 
 def test_each_function_has_a_role_of_its_own_with_no_wildcard_action(template):
     roles = [function["Role"]["Fn::GetAtt"][0] for function in functions(template).values()]
 
-    assert len(set(roles)) == len(roles) == 9
-    for _, policy in resources(template, "AWS::IAM::Policy"):
+    assert len(set(roles)) == len(roles) == 13
+    for name, policy in resources(template, "AWS::IAM::Policy"):
+        if name.startswith("CustomCDKBucketDeployment"):  # CDK's own, which reaches the page's bucket alone
+            assert not re.search("StorageFirms|StoragePrivate", json.dumps(policy))
+            continue
         actions = json.dumps([statement["Action"] for statement in policy["PolicyDocument"]["Statement"]])
         assert "*" not in actions
         assert "DeleteObjectVersion" not in actions
@@ -49,7 +56,7 @@ def test_the_solver_is_an_image_and_intake_has_a_dead_letter_queue(template):
 
 
 def test_the_schedule_keeps_new_york_time(template):
-    ((_, schedule),) = resources(template, "AWS::Scheduler::Schedule")
+    (schedule,) = (found for name, found in resources(template, "AWS::Scheduler::Schedule") if "EachDay" in name)
 
     assert schedule["ScheduleExpression"] == "cron(55 12 * * ? *)"
     assert schedule["ScheduleExpressionTimezone"] == "America/New_York"

@@ -2,51 +2,29 @@
 
 import argparse
 import os
+from collections.abc import Callable
 from pathlib import Path
 
 from tearup.errors import Refused
 from tearup_cli import arguments
 
 _KINDS = ("multilateral", "match", "closed", "default")
+_SERVICES = ("multilateral", "match", "both")
+
+_Action = Callable[[str, str], argparse.ArgumentParser]
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(required=True, metavar="ACTION", dest="action")
 
     def action(name: str, summary: str) -> argparse.ArgumentParser:
-        command = actions.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        command = arguments.add_action(actions, name, summary)
         stack = os.environ.get("TEARUP_STACK", "Tearup")
         command.add_argument("--stack", default=stack, help="the stack's name (default: $TEARUP_STACK or Tearup)")
         return command
 
-    register = action("register", "add a firm, or change its addresses or principal")
-    register.add_argument("firm", metavar="FIRM")
-    register.add_argument("--email", action="append", required=True, help="where its notices go; may be repeated")
-    register.add_argument("--principal", metavar="ARN", help="the IAM account, role or user that gets the firm's role")
-    action("remove", "remove a firm and its role").add_argument("firm", metavar="FIRM")
-    action("firms", "list the registered firms")
-
-    calendar = action("calendar", "list the configured dates, or set what runs on some")
-    calendar.add_argument("kind", nargs="?", choices=_KINDS, help="default leaves a date to the venue's calendar")
-    calendar.add_argument("dates", nargs="*", type=arguments.business_date, metavar="DATE")
-    settings = action("settings", "show or change how the solver runs, from the next day that starts")
-    settings.add_argument("--seconds", type=arguments.positive_number, help="the most that the solver may take")
-    settings.add_argument("--gap", type=arguments.share, help="stop once this near the bound, as 0.0001 or 0.01%%")
-    settings.add_argument("--normalise", action=argparse.BooleanOptionalAction, help="put benefits on one scale")
-
-    for name, summary in (
-        ("listing", "load a day's listed series from a price list or quote table"),
-        ("prices", "load a day's compression prices from a price list or quote table"),
-    ):
-        (load := action(name, summary)).add_argument("file", type=Path, metavar="FILE")
-        arguments.add_date(load, required=False)
-    action("reference", "upload CEDX reference data files").add_argument("files", type=Path, nargs="+", metavar="FILE")
-
-    links = action("links", "print a firm's presigned upload URLs for a day")
-    links.add_argument("firm", metavar="FIRM")
-    links.add_argument("--hours", type=arguments.positive_number, default=12, help="how long they last (default: 12)")
-    for dated in (links, action("start", "start a day that the schedule did not"), action("status", "show a day")):
-        arguments.add_date(dated, required=False)
+    for declare_some in (_firms, _certification, _market, _days):
+        declare_some(action)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -55,10 +33,74 @@ def run(args: argparse.Namespace) -> int:
     from botocore.exceptions import BotoCoreError, ClientError
 
     from tearup.aws.operator import Operator
-    from tearup_cli.operations import ACTIONS
+    from tearup_cli.ops import ACTIONS
 
     try:
         print(ACTIONS[args.action](Operator.of_stack(args.stack), args))
     except (BotoCoreError, ClientError) as error:
         raise Refused(f"AWS did not do it: {error}") from None
     return 0
+
+
+def _firms(action: _Action) -> None:
+    register = action("register", "add a firm, or change what is given of its profile")
+    register.add_argument("firm", metavar="FIRM")
+    register.add_argument("--email", action="append", help="where its notices go; may be repeated")
+    register.add_argument("--login", action="append", default=[], metavar="EMAIL", help="add a login; may be repeated")
+    register.add_argument("--principal", metavar="ARN", help="the IAM account, role or user that gets the firm's role")
+    clearing = register.add_argument_group("clearing details, which multilateral compression needs")
+    clearing.add_argument("--efid", help="the executing firm id")
+    clearing.add_argument("--capacity", choices=("M", "N", "F"), help="market maker, away market maker or firm")
+    clearing.add_argument("--account", help="the OCC customer id")
+    clearing.add_argument("--market-maker-account", help="the OCC sub-account; needed for capacities M and N")
+    clearing.add_argument("--optional-data", help="the OCC clearing optional data")
+    action("remove", "remove a firm, its logins and its role").add_argument("firm", metavar="FIRM")
+    action("firms", "list the registered firms")
+    action("operator", "list the console's logins, or add one").add_argument("email", nargs="?", metavar="EMAIL")
+    action("revoke", "end a login at once").add_argument("email", metavar="EMAIL")
+    links = action("links", "print a firm's presigned upload URLs for a day")
+    links.add_argument("firm", metavar="FIRM")
+    links.add_argument("--hours", type=arguments.positive_number, default=12, help="how long they last (default: 12)")
+    arguments.add_date(links, required=False)
+
+
+def _certification(action: _Action) -> None:
+    shown = action("certification", "show each firm's certification, or one firm's tasks and history")
+    shown.add_argument("firm", nargs="?", metavar="FIRM")
+    certify = action("certify", "let a firm use a service, or record its re-test")
+    decertify = action("decertify", "stop a firm from using a service")
+    waive = action("waive", "forget a firm's declines, so that it needs no re-test")
+    for command in (certify, decertify, waive):
+        command.add_argument("firm", metavar="FIRM")
+        if command is not waive:
+            command.add_argument("service", choices=_SERVICES)
+        command.add_argument("--reason", default="", required=command is not certify, help="for the record")
+    certify.add_argument("--tested-on", metavar="STACK", help="refuse unless this certification stage saw every task")
+
+
+def _market(action: _Action) -> None:
+    for name, summary in (
+        ("listing", "load a day's listed series from a price list or quote table"),
+        ("prices", "load a day's compression prices from a price list or quote table"),
+    ):
+        (load := action(name, summary)).add_argument("file", type=Path, metavar="FILE")
+        arguments.add_date(load, required=False)
+    action("reference", "upload CEDX reference data files").add_argument("files", type=Path, nargs="+", metavar="FILE")
+
+
+def _days(action: _Action) -> None:
+    calendar = action("calendar", "list the configured dates, or set what runs on some")
+    calendar.add_argument("kind", nargs="?", choices=_KINDS, help="default leaves a date to the venue's calendar")
+    calendar.add_argument("dates", nargs="*", type=arguments.business_date, metavar="DATE")
+    settings = action("settings", "show or change how days run, from the next that starts")
+    settings.add_argument("--seconds", type=arguments.positive_number, help="the most that the solver may take")
+    settings.add_argument("--gap", type=arguments.share, help="stop once this near the bound, as 0.0001 or 0.01%%")
+    settings.add_argument("--normalise", action=argparse.BooleanOptionalAction, help="put benefits on one scale")
+    status, start = action("status", "show a day"), action("start", "start a day that the schedule did not")
+    cancel = action("cancel", "end a day with no trades")
+    restart = action("restart", "start a cancelled day afresh, or carry on one that stopped")
+    for command in (status, start, cancel, restart):
+        arguments.add_date(command, required=False)
+    for command in (cancel, restart):
+        command.add_argument("--reason", default="", required=command is cancel, help="for the record")
+    action("redrive", "send each dead letter to its function again")

@@ -8,8 +8,8 @@ from tearup.cycle import places
 from tearup.cycle.calendar import DayKind, local_time
 from tearup.cycle.cycle import Cycle
 from tearup.cycle.settings import Settings
-from tearup.domain.firm import Firm
 from tearup.errors import Refused
+from tearup_cli.local.enrol import enrol
 from tearup_cli.local.firm import FirmDesk
 from tearup_cli.local.runtime import LocalStack
 
@@ -40,7 +40,7 @@ class DemoDay:
 
     def _start(self, prices: Path, seconds: float) -> None:
         for firm in self._files:
-            self._stack.operator.register(Firm(firm, (f"{firm.lower()}@example.com",)))
+            enrol(self._stack.operator, firm)
         self._records.configure_day(self._day, DayKind.MULTILATERAL)
         self._records.save_settings(Settings(solve_seconds=seconds))
         self._stack.deployment.private_bucket.write(places.price_drops(self._day) + prices.name, prices.read_bytes())

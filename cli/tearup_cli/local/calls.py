@@ -8,7 +8,7 @@ Call = dict[str, Any]
 _KEPT = {
     *("Bucket", "Key", "Prefix", "VersionId", "CopySource", "Delete"),
     *("TableName", "ExpressionAttributeValues", "FromEmailAddress", "stateMachineArn"),
-    "FunctionName",
+    *("FunctionName", "executionArn", "UserPoolId", "QueueUrl"),
 }
 
 

@@ -2,16 +2,17 @@
 
 import copy
 import json
-from collections.abc import Iterator
 from typing import Any
 
 from tearup.aws.clients import client
-from tearup_cli.local.template import STACK, Template
+from tearup_cli.local.cognito import create_user_pool
+from tearup_cli.local.template import STACK, Template, resources
 
 SENDER, OPERATIONS = "tearup@example.com", "operations@example.com"
 _NOTIFICATIONS = "Custom::S3BucketNotifications"
+_CDKS_OWN = ("NotificationsHandler", "CustomCDKBucketDeployment")
 _NOT_IN_MOTO = (
-    _NOTIFICATIONS,
+    *("Custom::", "AWS::ApiGatewayV2::", "AWS::CloudFront::", "AWS::Cognito::", "AWS::CloudWatch::", "AWS::SNS::"),
     "AWS::Scheduler::Schedule",
     "AWS::Lambda::LayerVersion",
     "AWS::Lambda::Permission",
@@ -20,24 +21,20 @@ _NOT_IN_MOTO = (
 )
 
 
-def resources(template: Template, kind: str) -> Iterator[tuple[str, dict[str, Any]]]:
-    """The logical id and properties of each resource of a type."""
-    return ((name, item.get("Properties", {})) for name, item in template["Resources"].items() if item["Type"] == kind)
-
-
-def deploy(template: Template) -> dict[str, str]:
+def deploy(template: Template, portal_url: str) -> dict[str, str]:
     """Returns each resource's physical id by its logical one."""
     client("sesv2").create_email_identity(EmailIdentity=SENDER)
     addresses = {"SenderAddress": SENDER, "OperationsAddress": OPERATIONS}
+    pool = create_user_pool(template)
     cloudformation = client("cloudformation")
     cloudformation.create_stack(
         StackName=STACK,
-        TemplateBody=json.dumps(_for_moto(template)),
+        TemplateBody=json.dumps(_for_moto(template, pool, portal_url)),
         Parameters=[{"ParameterKey": key, "ParameterValue": value} for key, value in addresses.items()],
         Capabilities=["CAPABILITY_IAM"],
     )
     made = cloudformation.describe_stack_resources(StackName=STACK)["StackResources"]
-    ids = {
+    ids = pool | {
         resource["LogicalResourceId"]: resource["PhysicalResourceId"]
         for resource in made
         if "PhysicalResourceId" in resource
@@ -58,15 +55,22 @@ def function_named(ids: dict[str, str], arn: dict[str, list[str]]) -> dict[str, 
     return dict(client("lambda").get_function_configuration(FunctionName=ids[arn["Fn::GetAtt"][0]]))
 
 
-def _for_moto(template: Template) -> Template:
-    """The handlers run from this installation, so no code is uploaded."""
-    local = copy.deepcopy(template)
+def _for_moto(template: Template, pool: dict[str, str], portal_url: str) -> Template:
+    """The handlers run from this installation, so no code is uploaded, and CDK's own functions are left out."""
+    known = {json.dumps(template["Outputs"]["PortalUrl"]["Value"]): portal_url}
+    for name, physical_id in pool.items():
+        known[json.dumps({"Ref": name})] = physical_id
+        known[json.dumps({"Fn::GetAtt": [name, "Arn"]})] = f"arn:aws:cognito-idp:::userpool/{physical_id}"
+    text = json.dumps(template)
+    for reference, value in known.items():
+        text = text.replace(reference, json.dumps(value))
+    local: Template = json.loads(text)
     local.pop("Rules", None)
     local["Parameters"].pop("BootstrapVersion", None)
     local["Resources"] = {
         name: item
         for name, item in local["Resources"].items()
-        if item["Type"] not in _NOT_IN_MOTO and "NotificationsHandler" not in name + json.dumps(item.get("Properties"))
+        if not item["Type"].startswith(_NOT_IN_MOTO) and not any(part in name for part in _CDKS_OWN)
     }
     for _, function in resources(local, "AWS::Lambda::Function"):
         function.pop("Layers", None)

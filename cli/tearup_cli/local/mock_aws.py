@@ -20,7 +20,7 @@ from moto.dynamodb.responses import DynamoHandler
 from moto.moto_api._internal.models import moto_api_backend
 from moto.s3.models import S3Backend
 from moto.s3.responses import S3Response
-from moto.stepfunctions.parser.asl.eval.callback.callback import CallbackOutcomeTimedOut
+from moto.stepfunctions.parser.asl.eval.callback.callback import CallbackOutcomeSuccess, CallbackOutcomeTimedOut
 from moto.stepfunctions.parser.asl.parse.asl_parser import AmazonStateLanguageParser
 from moto.stepfunctions.parser.models import stepfunctions_parser_backends
 
@@ -44,7 +44,7 @@ def mock_aws(clock: Clock, invoke: Callable[[str, Event], Reply], events: Events
         stack.enter_context(patch.dict(default_user_config, {"stepfunctions": {"execute_state_machine": True}}))
         stack.enter_context(patch.object(service_clock, "now", clock.now))
         for target, replacement in (_wiring(invoke, events) | _timing(clock) | _shortcuts()).items():
-            stack.enter_context(patch(target, replacement))
+            stack.enter_context(patch(target, replacement, create=target.endswith("revoke_token")))
         _forget()
         gc.freeze()  # or each full collection goes over all of moto
         stack.callback(gc.unfreeze)
@@ -81,6 +81,11 @@ def _wiring(invoke: Callable[[str, Event], Reply], events: Events) -> dict[str, 
         events.send(function.function_arn, json.loads(body))
         return ""
 
+    def revoke_token(response: Any) -> str:
+        for pool in response.backend.user_pools.values():
+            pool.refresh_tokens.pop(response._get_param("Token"), None)
+        return "{}"
+
     patient = boto3.Session()  # unlike the service's own clients, it waits as long as a function may run
     lambdas = patient.client(
         "lambda", config=Config(read_timeout=910, retries={"total_max_attempts": 1}, max_pool_connections=20)
@@ -89,6 +94,7 @@ def _wiring(invoke: Callable[[str, Event], Reply], events: Events) -> dict[str, 
         "moto.dynamodb.responses.DynamoHandler.call_action": _atomic(DynamoHandler.call_action),
         "moto.s3.responses.S3Response._key_response_put": _atomic(S3Response._key_response_put),
         "moto.awslambda.models.LambdaFunction._invoke_lambda": run,
+        "moto.cognitoidp.responses.CognitoIdpResponse.revoke_token": revoke_token,  # moto has none
         "moto.awslambda.models.LambdaFunction.invoke": invoke_or_queue,
         "moto.s3.notifications._invoke_awslambda": lambda _account, event, arn, _: events.send_from_s3(arn, event),
         f"{_STATES}.state.exec.state_task.lambda_eval_utils.boto_client_for": lambda **_: lambdas,
@@ -105,6 +111,8 @@ def _timing(clock: Clock) -> dict[str, Any]:
     def wait_for_token(_: Any, env: Any, timeout_seconds: int, callback_endpoint: Any, **__: Any) -> Any:
         time_out = clock.now() + timedelta(seconds=timeout_seconds)
         clock.sleep_until(time_out, lambda: bool(callback_endpoint.get_outcome()) or not env.is_running())
+        if not env.is_running():  # moto would turn a time-out into a failure of the stopped execution
+            return CallbackOutcomeSuccess(callback_endpoint.callback_id, "{}")
         return callback_endpoint.get_outcome() or CallbackOutcomeTimedOut(callback_endpoint.callback_id)
 
     callback = f"{_STATES}.state.exec.state_task.service.state_task_service_callback.StateTaskServiceCallback"

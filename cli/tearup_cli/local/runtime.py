@@ -1,6 +1,7 @@
 """A deployed local stack, and the means to move its day along."""
 
 import json
+import os
 import tempfile
 import time
 from collections.abc import Iterator
@@ -16,17 +17,18 @@ from moto.core.models import DEFAULT_ACCOUNT_ID
 from moto.ses.models import ses_backends
 from moto.stepfunctions.parser.models import stepfunctions_parser_backends
 
-from tearup.aws.clients import client
 from tearup.aws.deployment import Deployment
 from tearup.aws.operator import Operator
+from tearup.cycle.certification import Stage
 from tearup.domain.venue import Venue
 from tearup_cli.local.clock import Clock
-from tearup_cli.local.deploy import deploy, function_named, resources
+from tearup_cli.local.deploy import deploy, function_named
 from tearup_cli.local.events import Events
 from tearup_cli.local.functions import Function, Reply
+from tearup_cli.local.gateway import Gateway
 from tearup_cli.local.mock_aws import mock_aws
 from tearup_cli.local.server import REGION
-from tearup_cli.local.template import STACK, Template, template_for
+from tearup_cli.local.template import STACK, Template, resources, template_for
 from tearup_cli.local.workers import Workers
 
 _LOOK_EVERY = 0.01  # seconds
@@ -47,14 +49,16 @@ class LocalStack:
     clock: Clock
     functions: dict[str, Function]
     events: Events
+    gateway: Gateway
 
     @property
     def deployment(self) -> Deployment:
         return self.operator.deployment
 
-    def run_schedule(self, day: date) -> Reply:
+    def run_schedule(self, day: date, name: str = "EachDay") -> Reply:
         """Sets the clock to the time in the template's schedule, and sends its target what the schedule would."""
-        ((_, schedule),) = resources(self.template, "AWS::Scheduler::Schedule")
+        schedules = resources(self.template, "AWS::Scheduler::Schedule")
+        (schedule,) = (found for logical_id, found in schedules if logical_id.startswith(name))
         minute, hour = map(int, schedule["ScheduleExpression"].removeprefix("cron(").split()[:2])
         moment = datetime.combine(day, time_of_day(hour, minute), ZoneInfo(schedule["ScheduleExpressionTimezone"]))
         self.clock.set(moment)
@@ -74,51 +78,62 @@ class LocalStack:
 
     def rest(self) -> None:
         """Returns once every event is handled, and every execution has ended or is waiting."""
+        machines = _state_machines()
         give_up, quiet = time.monotonic() + _LONGEST_STEP, 0
         while quiet < 2:  # one look could fall between an event's end and the waking that it caused
             if time.monotonic() > give_up:
                 raise TimeoutError("The local stack did not come to rest.")
             time.sleep(_LOOK_EVERY)
-            quiet = quiet + 1 if self.events.is_idle and len(self.clock.alarms()) >= _running_executions() else 0
+            quiet = quiet + 1 if self.events.is_idle and len(self.clock.alarms()) >= _running(machines) else 0
 
-    def status(self, day: date) -> str:
-        arn = self.deployment.timeline.execution_arn(self.deployment.records.cycle(day))
-        return str(client("stepfunctions").describe_execution(executionArn=arn)["status"])
+    def status(self, day: date) -> str | None:
+        return self.deployment.timeline.status(self.deployment.records.cycle(day))
+
+    def executions(self) -> list[Any]:
+        """moto's own objects."""
+        return [execution for machine in _state_machines() for execution in list(machine.executions)]
 
     def mails(self) -> list[SentMail]:
         sent = ses_backends[DEFAULT_ACCOUNT_ID][REGION].sent_messages
         return [SentMail(tuple(mail.destinations["ToAddresses"]), mail.subject, mail.body) for mail in list(sent)]
 
 
-def _running_executions() -> int:
-    machines: list[Any] = stepfunctions_parser_backends[DEFAULT_ACCOUNT_ID][REGION].state_machines
+def _state_machines() -> list[Any]:
+    return list(stepfunctions_parser_backends[DEFAULT_ACCOUNT_ID][REGION].state_machines)
+
+
+def _running(machines: list[Any]) -> int:
     return sum(execution.exec_status == "RUNNING" for machine in machines for execution in list(machine.executions))
 
 
 @contextmanager
-def local_stack(venue: Venue) -> Iterator[LocalStack]:
+def local_stack(venue: Venue, stage: Stage = Stage.PRODUCTION, port: int = 0) -> Iterator[LocalStack]:
     """While it is open, every AWS call of this process goes to it. So only one can be open at a time."""
-    template = template_for(venue)
     by_arn: dict[str, Function] = {}
+    by_id: dict[str, Function] = {}
     dead_letter_queues: dict[str, str] = {}
     events = Events(by_arn, dead_letter_queues)
     with ExitStack() as stack:
+        gateway = Gateway(port)
+        stack.callback(gateway.stop)
+        template = template_for(venue, stage)
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="tearup-", ignore_cleanup_errors=True)))
         clock = Clock(folder / "clock")
         stack.enter_context(mock_aws(clock, lambda arn, event: by_arn[arn].invoke(event), events))
         workers = Workers(folder, clock.file)
-        ids = deploy(template)
+        ids = deploy(template, gateway.url)
         for name, properties in resources(template, "AWS::Lambda::Function"):
             if name in ids:
                 configuration = function_named(ids, {"Fn::GetAtt": [name]})
                 arn = configuration["FunctionArn"]
-                by_arn[arn] = Function(configuration, folder, workers)
+                by_arn[arn] = by_id[name] = Function(configuration, folder, workers)
                 stack.callback(by_arn[arn].stop)
                 if dead_letters := properties.get("DeadLetterConfig"):
                     dead_letter_queues[arn] = ids[dead_letters["TargetArn"]["Fn::GetAtt"][0]]
         stack.callback(workers.stop)
+        gateway.connect(template, ids | {"AWS::Region": REGION}, by_id, os.environ["AWS_ENDPOINT_URL"])
         events.start()
         stack.callback(events.stop)
         stack.callback(clock.stop)
         functions = {function.name: function for function in by_arn.values()}
-        yield LocalStack(template, ids, Operator.of_stack(STACK), clock, functions, events)
+        yield LocalStack(template, ids, Operator.of_stack(STACK), clock, functions, events, gateway)

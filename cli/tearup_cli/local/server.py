@@ -5,6 +5,7 @@
 
 import logging
 import os
+import socket
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -28,6 +29,10 @@ def moto_server() -> Iterator[None]:
             yield
     finally:
         server.stop()
+
+
+def listen(port: int) -> socket.socket:
+    return socket.create_server((HOST, port))
 
 
 def _environment(port: int) -> dict[str, str]:

@@ -6,11 +6,14 @@ import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from contextlib import suppress
-from importlib import metadata, resources
+from importlib import metadata
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from tearup.cycle.certification import Stage
 from tearup.domain.venue import Venue
 from tearup.errors import Refused
 
@@ -18,8 +21,29 @@ STACK = "Tearup"
 Template = dict[str, Any]
 
 
-def template_for(venue: Venue) -> Template:
-    context = {"local": "true", "stack": STACK, "venue": venue.to_json()}
+def resources(template: Template, kind: str) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The logical id and properties of each resource of a type."""
+    return ((name, item.get("Properties", {})) for name, item in template["Resources"].items() if item["Type"] == kind)
+
+
+def evaluate(node: Any, values: dict[str, str]) -> Any:
+    """With each Ref and Fn::Join worked out. An attribute that is not in `values` stands as its own name."""
+    match node:
+        case {"Ref": name}:
+            return values[name]
+        case {"Fn::GetAtt": [name, attribute]}:
+            return values.get(f"{name}.{attribute}", attribute)
+        case {"Fn::Join": [separator, parts]}:
+            return separator.join(evaluate(parts, values))
+        case dict():
+            return {key: evaluate(value, values) for key, value in node.items()}
+        case list():
+            return [evaluate(item, values) for item in node]
+    return node
+
+
+def template_for(venue: Venue, stage: Stage = Stage.PRODUCTION) -> Template:
+    context = {"local": "true", "stack": STACK, "venue": venue.to_json(), "stage": stage.value}
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "tearup"
     kept = cache / f"{_digest(context)}.template.json"
     with suppress(OSError, ValueError):
@@ -36,7 +60,7 @@ def template_for(venue: Venue) -> Template:
 def _digest(context: dict[str, str]) -> str:
     digest = hashlib.sha256(json.dumps([context, metadata.version("aws-cdk-lib")]).encode())
     for package in ("tearup", "tearup_infra"):
-        for source in sorted(Path(str(resources.files(package))).rglob("*.py")):
+        for source in sorted(Path(str(files(package))).rglob("*.py")):
             digest.update(source.read_bytes())
     return digest.hexdigest()[:24]
 

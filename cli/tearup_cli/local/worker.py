@@ -25,7 +25,7 @@ from tearup_cli.local.calls import Call, record_calls
 from tearup_cli.local.clock import read_clock
 
 _LIBRARIES = ("aws_lambda_powertools.event_handler", "aws_lambda_powertools.utilities.parser", "aws_xray_sdk.core")
-_SERVICES = ("s3", "dynamodb", "sesv2", "stepfunctions")
+_SERVICES = ("s3", "dynamodb", "sesv2", "stepfunctions", "cognito-idp", "lambda")
 
 
 @dataclass(frozen=True)

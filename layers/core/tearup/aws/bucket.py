@@ -13,7 +13,7 @@ from tearup.aws.clients import client, error_code
 if TYPE_CHECKING:
     from mypy_boto3_s3 import S3Client
 
-_CONTENT_TYPES = {".csv": "text/csv; charset=utf-8", ".txt": "text/plain; charset=utf-8"}
+_CONTENT_TYPES = {".csv": "text/csv; charset=utf-8", ".txt": "text/plain; charset=utf-8", ".json": "application/json"}
 
 
 class Version(NamedTuple):
@@ -86,6 +86,18 @@ class Bucket:
     def upload_url(self, key: str, seconds: int) -> str:
         """A presigned URL that takes a PUT of this one object."""
         return self._s3.generate_presigned_url("put_object", {"Bucket": self.name, "Key": key}, ExpiresIn=seconds)
+
+    def upload_form(self, key: str, size: int, seconds: int) -> tuple[str, dict[str, str]]:
+        """The URL and fields of a presigned POST that takes this one key, at exactly this size."""
+        post = self._s3.generate_presigned_post(
+            self.name, key, Conditions=[["content-length-range", size, size]], ExpiresIn=seconds
+        )
+        return post["url"], post["fields"]
+
+    def download_url(self, key: str, save_as: str, seconds: int) -> str:
+        """It names no version, so it ends early if the object is hidden."""
+        wanted = {"Bucket": self.name, "Key": key, "ResponseContentDisposition": f'attachment; filename="{save_as}"'}
+        return self._s3.generate_presigned_url("get_object", wanted | {"ResponseCacheControl": "no-store"}, seconds)
 
     @property
     def _s3(self) -> "S3Client":

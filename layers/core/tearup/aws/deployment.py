@@ -1,14 +1,16 @@
 """One deployed stack, as its functions and the operators' commands reach it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from tearup.aws.bucket import Bucket
 from tearup.aws.mail import Mail
 from tearup.aws.records import Records
+from tearup.aws.registry import Registry
 from tearup.aws.table import Table
 from tearup.aws.timeline import Timeline
+from tearup.cycle.certification import Stage
 from tearup.domain.venue import Venue, venue_from
 
 
@@ -20,6 +22,8 @@ class Deployment:
     records: Records
     mail: Mail
     timeline: Timeline
+    registry: Registry
+    stage: Stage
 
     @classmethod
     def described_by(cls, values: Mapping[str, str]) -> Self:
@@ -30,6 +34,12 @@ class Deployment:
             Bucket(values["FirmBucket"]),
             Bucket(values["PrivateBucket"]),
             records,
-            Mail(values["Sender"], values["Operations"], records),
+            Mail(values["Sender"], values["Operations"], values["PortalUrl"], records),
             Timeline(values["StateMachine"]),
+            Registry(records.table),
+            Stage(values["Stage"]),
         )
+
+    def for_attempt(self, attempt: int | None) -> Self:
+        """As one execution of a day sees it."""
+        return replace(self, records=replace(self.records, attempt=attempt))

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -50,10 +51,14 @@ class FirmRoles:
             iam.delete_role(RoleName=self._name(firm))
 
     def find(self, firm: str) -> str | None:
+        return self.of([firm]).get(firm)
+
+    def of(self, firms: Iterable[str]) -> dict[str, str]:
+        """The ARN of each firm's role, for those that have one."""
         # Asked for a missing role by name, IAM says "access denied" to a caller that is limited to a path.
         pages = client("iam").get_paginator("list_roles").paginate(PathPrefix=role_path(self.stack))
-        roles = (role for page in pages for role in page["Roles"])
-        return next((role["Arn"] for role in roles if role["RoleName"] == self._name(firm)), None)
+        arns = {role["RoleName"]: role["Arn"] for page in pages for role in page["Roles"]}
+        return {firm: arns[self._name(firm)] for firm in firms if self._name(firm) in arns}
 
     def _name(self, firm: str) -> str:
         return f"{self.stack[:26]}-firm-{firm}"  # within IAM's 64 characters

@@ -5,10 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from botocore.exceptions import BotoCoreError, ClientError
+
 from tearup.aws.clients import client
 from tearup.aws.records import Records
 from tearup.cycle.notices import Message
 from tearup.domain.firm import Firm
+
+
+class MailNotSent(Exception):
+    """SES did not take a message."""
 
 
 @dataclass(frozen=True)
@@ -17,11 +23,12 @@ class Mail:
 
     sender: str
     operations: str
+    portal_url: str
     records: Records
 
     def to_firm(self, firm: Firm, day: date, occasion: str, message: Message) -> None:
         subject = f"Tearup {day}, {firm.id}: {message.subject}"
-        self._send_once(day, f"{firm.id}#{occasion}", firm.emails, Message(subject, message.body))
+        self._send_once(day, f"{firm.id}#{occasion}", firm.emails, Message.of(subject, message.body, self.portal_url))
 
     def to_operations(self, day: date, message: Message) -> None:
         occasion = hashlib.sha256(message.body.encode()).hexdigest()
@@ -35,7 +42,10 @@ class Mail:
             "Subject": {"Data": message.subject, "Charset": "UTF-8"},
             "Body": {"Text": {"Data": f"{message.body}\n", "Charset": "UTF-8"}},
         }
-        client("sesv2").send_email(
-            FromEmailAddress=self.sender, Destination={"ToAddresses": list(addresses)}, Content={"Simple": content}
-        )
+        try:
+            client("sesv2").send_email(
+                FromEmailAddress=self.sender, Destination={"ToAddresses": list(addresses)}, Content={"Simple": content}
+            )
+        except (BotoCoreError, ClientError) as error:
+            raise MailNotSent(str(error)) from error
         self.records.mark_sent(day, message_id)

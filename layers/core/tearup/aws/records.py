@@ -11,7 +11,7 @@ from tearup.cycle.cycle import Cycle
 from tearup.cycle.settings import Settings
 from tearup.cycle.uploads import Receipt, Upload
 from tearup.domain.firm import Firm
-from tearup.errors import Refused
+from tearup.errors import NotFound
 
 # Partition keys. The stack's access policies are written from them.
 FIRMS = "FIRMS"
@@ -20,6 +20,10 @@ SETTINGS = "SETTINGS"
 CYCLES = "CYCLES"
 RECEIPTS = "RECEIPTS#"  # and the date
 MAIL = "MAIL#"  # and the date
+
+
+class Superseded(Exception):
+    """An operator has cancelled the day or started it again, and this step belongs to the old execution."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ class _Sent:
 @dataclass(frozen=True)
 class Records:
     table: Table
+    attempt: int | None = None  # if given, a cycle that has gone on without this execution is out of reach
 
     def firms(self) -> list[Firm]:
         return list(self.table.query(Firm, FIRMS))
@@ -70,18 +75,19 @@ class Records:
         self.table.put((SETTINGS, SETTINGS), settings)
 
     def find_cycle(self, day: date) -> Cycle | None:
-        return self.table.get(Cycle, (CYCLES, str(day)))
+        cycle = self.table.get(Cycle, (CYCLES, str(day)))
+        return cycle and self._ours(cycle)
 
     def cycle(self, day: date) -> Cycle:
         if cycle := self.find_cycle(day):
             return cycle
-        raise Refused(f"No cycle was started for {day}.")
+        raise NotFound(f"No cycle was started for {day}.")
 
     def add_cycle(self, cycle: Cycle) -> Cycle:
         return self.table.add((CYCLES, str(cycle.business_date)), cycle)
 
     def move_cycle(self, day: date, move: Callable[[Cycle], Cycle]) -> Cycle:
-        return self.table.change(Cycle, (CYCLES, str(day)), move)
+        return self.table.change(Cycle, (CYCLES, str(day)), lambda cycle: move(self._ours(cycle)))
 
     def receipt(self, upload: Upload) -> Receipt | None:
         return self.table.get(Receipt, _receipt_key(upload))
@@ -99,6 +105,11 @@ class Records:
 
     def mark_sent(self, day: date, message_id: str) -> None:
         self.table.put((f"{MAIL}{day}", message_id), _Sent(clock.now()))
+
+    def _ours(self, cycle: Cycle) -> Cycle:
+        if self.attempt and (cycle.attempt != self.attempt or cycle.is_cancelled):
+            raise Superseded(f"Execution {self.attempt} of {cycle.business_date} has been ended.")
+        return cycle
 
 
 def _receipt_key(upload: Upload) -> Key:

@@ -47,10 +47,16 @@ class Table:
             return record
         return _decode(type(record), self._existing(key))
 
-    def change(self, kind: type[T], key: Key, move: Callable[[T], T]) -> T:
-        """Apply `move` to the record in one conditional write, starting again if another writer got there first."""
+    def change(self, kind: type[T], key: Key, move: Callable[[T], T], first: T | None = None) -> T:
+        """Apply `move` to the record in one conditional write, starting again if another writer got there first.
+
+        `first` stands for a record that is not there yet.
+        """
         for _ in range(_MOST_ATTEMPTS):
-            item = self._existing(key)
+            item = self._item(key)
+            if not item and first is not None:
+                self.add(key, first)
+            item = item or self._existing(key)
             before = _decode(kind, item)
             after = move(before)
             if after == before or self._put_if(

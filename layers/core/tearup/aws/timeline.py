@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from botocore.exceptions import ClientError
 
@@ -18,7 +18,7 @@ class Timeline:
     arn: str
 
     def start(self, cycle: Cycle) -> None:
-        """The execution is named by its date, so a day cannot run twice."""
+        """The execution is named by its date and attempt, so it cannot start twice."""
         deadlines = cycle.deadlines
         moments = {
             "opens": deadlines.opens,
@@ -26,9 +26,11 @@ class Timeline:
             "count_at": deadlines.answer_by + GRACE,
             "closes": deadlines.closes,
         }
-        day = {"date": str(cycle.business_date)} | {name: _timestamp(moment) for name, moment in moments.items()}
+        day: dict[str, object] = {"date": str(cycle.business_date), "attempt": cycle.attempt}
+        day |= {name: _timestamp(moment) for name, moment in moments.items()}
+        name = _name(cycle.business_date, cycle.attempt)
         try:
-            client("stepfunctions").start_execution(stateMachineArn=self.arn, name=day["date"], input=json.dumps(day))
+            client("stepfunctions").start_execution(stateMachineArn=self.arn, name=name, input=json.dumps(day))
         except ClientError as error:
             if error_code(error) != "ExecutionAlreadyExists":
                 raise
@@ -40,8 +42,36 @@ class Timeline:
             if error_code(error) not in ("TaskTimedOut", "TaskDoesNotExist", "InvalidToken"):  # it has ended already
                 raise
 
+    def stop(self, day: date, attempt: int) -> None:
+        if self._status(day, attempt) == "RUNNING":
+            client("stepfunctions").stop_execution(executionArn=self._arn(day, attempt), cause="An operator ended it.")
+
+    def status(self, cycle: Cycle) -> str | None:
+        """As Step Functions gives it, such as RUNNING. None if there is no such execution."""
+        return self._status(cycle.business_date, cycle.attempt)
+
     def execution_arn(self, cycle: Cycle) -> str:
-        return f"{self.arn.replace(':stateMachine:', ':execution:')}:{cycle.business_date}"
+        return self._arn(cycle.business_date, cycle.attempt)
+
+    def console_url(self, cycle: Cycle) -> str:
+        region = self.arn.split(":")[3]
+        home = f"https://{region}.console.aws.amazon.com/states/home?region={region}"
+        return f"{home}#/v2/executions/details/{self.execution_arn(cycle)}"
+
+    def _arn(self, day: date, attempt: int) -> str:
+        return f"{self.arn.replace(':stateMachine:', ':execution:')}:{_name(day, attempt)}"
+
+    def _status(self, day: date, attempt: int) -> str | None:
+        try:
+            return str(client("stepfunctions").describe_execution(executionArn=self._arn(day, attempt))["status"])
+        except ClientError as error:
+            if error_code(error) != "ExecutionDoesNotExist":
+                raise
+            return None
+
+
+def _name(day: date, attempt: int) -> str:
+    return str(day) if attempt == 1 else f"{day}-{attempt}"
 
 
 def _timestamp(moment: datetime) -> str:

@@ -33,9 +33,9 @@ def why_closed(venue: Venue, day: date) -> str | None:
     return name
 
 
-def kind_of_day(venue: Venue, day: date, configured: DayKind | None) -> DayKind:
-    """What an operator configured for the date, or else match only on a full trading day."""
-    return configured or (DayKind.CLOSED if why_closed(venue, day) else DayKind.MATCH)
+def kind_of_day(venue: Venue, day: date, configured: DayKind | None, usual: DayKind = DayKind.MATCH) -> DayKind:
+    """What an operator configured for the date, or else the usual kind on a full trading day."""
+    return configured or (DayKind.CLOSED if why_closed(venue, day) else usual)
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from enum import StrEnum
-from typing import Self
+from typing import Any, Self
 
+from tearup.cycle.actions import Action
+from tearup.cycle.answers import decisions
 from tearup.cycle.calendar import Deadlines
+from tearup.cycle.rounds import Offer, Outcome, Round
 from tearup.cycle.settings import Settings
 from tearup.cycle.uploads import Receipt, Request
-from tearup.domain.proposal import Proposal
+from tearup.errors import NotNow
 
 LEAST_FIRMS = 2
 
@@ -24,42 +27,6 @@ class Phase(StrEnum):
     CLOSED = "closed"
 
 
-class Outcome(StrEnum):
-    """How the multilateral service ended. Only APPROVED makes trades."""
-
-    NOT_OFFERED = "not offered"
-    TOO_FEW = "too few firms"
-    NO_PRICES = "no prices"
-    FAILED = "failed"
-    TOO_LATE = "too late"
-    NO_TRADES = "no trades"
-    DECLINED = "declined"
-    APPROVED = "approved"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Offer:
-    """The audited proposal that goes to the firms."""
-
-    version_id: str  # of the stored proposal, which a solver that is still running cannot change
-    traders: tuple[str, ...]  # the firms whose approval is needed
-    contracts: int
-    benefit_cents: int
-    bound_cents: int
-    gap: float
-
-    @classmethod
-    def of(cls, proposal: Proposal, version_id: str) -> Self:
-        return cls(
-            version_id=version_id,
-            traders=tuple(proposal.trading_firms),
-            contracts=proposal.contracts,
-            benefit_cents=proposal.benefit_cents,
-            bound_cents=proposal.bound_cents,
-            gap=proposal.gap,
-        )
-
-
 @dataclass(frozen=True, kw_only=True)
 class Cycle:
     business_date: date
@@ -67,6 +34,8 @@ class Cycle:
     deadlines: Deadlines
     settings: Settings
     seed: int
+    practice: bool = False  # in the certification stage, a firm that is alone gets a contra
+    attempt: int = 1  # which of the day's executions may move it
     phase: Phase = Phase.SCHEDULED
     entries: dict[str, Receipt] | None = None  # by firm, the file that counts; fixed at the cutoff
     left_out: tuple[str, ...] = ()  # firms whose files could not be read at the cutoff
@@ -79,6 +48,8 @@ class Cycle:
     matched: tuple[str, ...] | None = None  # firms whose match files are ready
     alerts: tuple[str, ...] = ()  # for operations
     faulty: bool = False  # something that firms were due did not happen
+    earlier: tuple[Round, ...] = ()
+    actions: tuple[Action, ...] = ()
 
     @property
     def compressing_firms(self) -> list[str]:
@@ -89,12 +60,39 @@ class Cycle:
         return sorted(firm for firm, entry in self._entries if entry.service and entry.service.has_match)
 
     @property
+    def can_compress(self) -> bool:
+        return len(self.compressing_firms) + self.practice >= LEAST_FIRMS
+
+    @property
+    def can_match(self) -> bool:
+        return len(self.matching_firms) + self.practice >= LEAST_FIRMS
+
+    @property
+    def is_cancelled(self) -> bool:
+        return self.outcome is Outcome.CANCELLED
+
+    @property
+    def ended_rounds(self) -> tuple[Round, ...]:
+        if not (self.outcome and self.decided_at) or any(ended.number == self.round for ended in self.earlier):
+            return self.earlier
+        entries = self.entries or {}
+        this = Round(
+            number=self.round,
+            upload_ids={firm: entries[firm].upload.id for firm in self.compressing_firms},
+            prices_version_id=self.prices_version_id,
+            offer=self.offer,
+            outcome=self.outcome,
+            decided_at=self.decided_at,
+        )
+        return (*self.earlier, this)
+
+    @property
     def awaits_answers(self) -> bool:
         return self.phase is Phase.REVIEW and self.outcome is None
 
     @property
     def takes_prices(self) -> bool:
-        return not (self.prices_version_id or self.outcome)
+        return self.is_cancelled or not (self.prices_version_id or self.outcome)
 
     def opened(self) -> Self:
         return self._reached(Phase.OPEN)
@@ -107,7 +105,7 @@ class Cycle:
             cycle = cycle.with_fault(f"Left out, as their files could not be read: {', '.join(cycle.left_out)}.")
         if not cycle.multilateral:
             return cycle.decided(Outcome.NOT_OFFERED, now)
-        return cycle.decided(Outcome.TOO_FEW, now) if len(cycle.compressing_firms) < LEAST_FIRMS else cycle
+        return cycle if cycle.can_compress else cycle.decided(Outcome.TOO_FEW, now)
 
     def with_prices(self, version_id: str) -> Self:
         return self if self.prices_version_id else replace(self, prices_version_id=version_id)
@@ -132,14 +130,11 @@ class Cycle:
         """DECLINED on any rejection, APPROVED once every firm with trades has approved, and otherwise None."""
         if not self.offer or not self.offer.traders:
             return None
-        answers = {
-            (receipt.upload.firm, receipt.upload.request)
-            for receipt in receipts
-            if receipt.accepted and receipt.round == self.round
-        }
-        if any((firm, Request.REJECT) in answers for firm in self.offer.traders):
+        answers = decisions(receipts, self.round)
+        given = {answers.get(firm) for firm in self.offer.traders}
+        if Request.REJECT in given:
             return Outcome.DECLINED
-        return Outcome.APPROVED if all((firm, Request.APPROVE) in answers for firm in self.offer.traders) else None
+        return Outcome.APPROVED if given == {Request.APPROVE} else None
 
     def counted(self, receipts: Iterable[Receipt], now: datetime, *, final: bool) -> Self:
         """Decide by the answers so far. In the final count, silence rejects."""
@@ -158,13 +153,42 @@ class Cycle:
             return self
         cycle = replace(self, matched=tuple(sorted(ready)))._reached(Phase.RESULTS)
         missing = [firm for firm in self.matching_firms if firm not in (cycle.matched or ())]
-        if missing and len(self.matching_firms) >= LEAST_FIRMS:
+        if missing and self.can_match:
             return cycle.with_fault(f"Match files could not be made for {', '.join(missing)}.")
         return cycle
 
     def closed(self, now: datetime) -> Self:
         cycle = self if self.outcome else self.called_off(Outcome.FAILED, "The day closed with no outcome.", now)
         return cycle._reached(Phase.CLOSED)
+
+    def cancelled(self, action: Action) -> Self:
+        if self.is_cancelled:
+            return self
+        if self.outcome is Outcome.APPROVED:
+            raise NotNow("Every firm has approved, so the trades stand and the day cannot be cancelled.")
+        if self.phase is Phase.CLOSED:
+            raise NotNow("The day has already closed.")
+        ended = self.decided(Outcome.CANCELLED, action.at)
+        actions = (*self.actions, action)
+        return replace(
+            ended, earlier=ended.ended_rounds, outcome=Outcome.CANCELLED, phase=Phase.CLOSED, actions=actions
+        )
+
+    def restarted(self, after_attempt: int, settings: Settings, action: Action) -> Self:
+        """Ready for a new execution. After a cancellation only the firms' files are kept."""
+        if self.attempt != after_attempt:
+            return self
+        cycle = replace(self, attempt=self.attempt + 1, faulty=False, actions=(*self.actions, action))
+        if not self.is_cancelled:
+            return cycle
+        if action.at >= self.deadlines.closes:
+            raise NotNow("The day's hours are over, so it stays cancelled.")
+        fixed: dict[str, Any] = {"entries": None, "left_out": (), "prices_version_id": "", "matched": None}
+        return replace(cycle._in_next_round(Phase.SCHEDULED), settings=settings, **fixed)
+
+    def _in_next_round(self, phase: Phase) -> Self:
+        earlier, number = self.ended_rounds, self.round + 1
+        return replace(self, earlier=earlier, round=number, phase=phase, offer=None, outcome=None, decided_at=None)
 
     def with_alert(self, *alerts: str) -> Self:
         return replace(self, alerts=tuple(dict.fromkeys((*self.alerts, *alerts))))

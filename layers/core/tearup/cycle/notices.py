@@ -10,7 +10,9 @@ from enum import StrEnum
 
 from tearup.cycle import places
 from tearup.cycle.calendar import local_time
-from tearup.cycle.cycle import LEAST_FIRMS, Cycle, Outcome
+from tearup.cycle.certification import Bars
+from tearup.cycle.cycle import Cycle, Phase
+from tearup.cycle.rounds import Outcome
 from tearup.cycle.uploads import Receipt
 from tearup.domain.submission import Service
 from tearup.domain.venue import Venue
@@ -23,6 +25,7 @@ class Notice(StrEnum):
     OUTCOME = "outcome"
     MATCH = "match"
     CLOSE = "close"
+    CANCELLED = "cancelled"
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,7 @@ SERVICES = {
     Service.BOTH: "multilateral compression and match files",
 }
 _NO_TRADES = "No compression trades will be made today."
-_OUTCOMES = {
+OUTCOMES = {
     Outcome.APPROVED: ("Proposal approved", "Every firm has approved. The trades in your trade file stand."),
     Outcome.DECLINED: ("Proposal not approved", f"The proposal was not approved by every firm. {_NO_TRADES}"),
     Outcome.NO_TRADES: ("No trades today", f"No closing trades were found within every firm's limits. {_NO_TRADES}"),
@@ -49,6 +52,14 @@ _OUTCOMES = {
     Outcome.FAILED: ("Compression called off", f"The service failed, and operations have been told. {_NO_TRADES}"),
     Outcome.TOO_LATE: ("Compression called off", f"A proposal was not ready in time for your review. {_NO_TRADES}"),
 }
+CANCELLED = Message("The day is cancelled", "Operations have cancelled today's service. No trades will be made.")
+TOO_FEW = "Fewer than two firms submitted for multilateral compression, so it will not run today."
+_LEFT_OUT = "The service could not read your files, so you take no part today. Operations have been told."
+RETEST = Message(
+    "A re-test is needed",
+    "You have declined two proposals in a row, so multilateral compression is closed to you until you test again. "
+    "If a system fault or unusual markets were the cause, ask operations to waive the test.",
+)
 
 
 def standing_text(standing: Receipt | None, venue: Venue) -> str:
@@ -66,9 +77,12 @@ class Notices:
     venue: Venue
     firm: str
     bucket: str
+    bars: Bars
 
     def message(self, notice: Notice) -> Message | None:
         """None if this step does not concern the firm."""
+        if self.cycle.is_cancelled or notice is Notice.CANCELLED:
+            return CANCELLED if self.cycle.is_cancelled and notice is Notice.CANCELLED else None
         return {
             Notice.OPENING: self._opening,
             Notice.CUTOFF: self._cutoff,
@@ -78,27 +92,49 @@ class Notices:
             Notice.CLOSE: self._close,
         }[notice]()
 
-    def _opening(self) -> Message:
-        multilateral = self.cycle.multilateral
-        names = "multilateral.csv, match.csv or both.csv" if multilateral else "match.csv"
+    def for_portal(self) -> list[Message]:
+        """How the firm's day has gone since the cutoff, without the directions to S3 that mail gives."""
+        cycle, found = self.cycle, [self._outcome()]
+        if cycle.entries is not None and self.firm not in cycle.entries:
+            why = _LEFT_OUT if self.firm in cycle.left_out else "You had no valid file standing at the cutoff."
+            found.append(Message("You take no part today", why))
+        if self.firm in cycle.compressing_firms and not cycle.can_compress:
+            found.append(Message("No compression today", TOO_FEW))
+        if self.firm not in (cycle.matched or ()):
+            found.append(self._match())
+        return list(filter(None, found))
+
+    def _opening(self) -> Message | None:
+        cycle = self.cycle
+        restart = next((action for action in reversed(cycle.actions) if action.what == "started again"), None)
+        again = restart and any(action.what == "cancelled" for action in cycle.actions)
+        kept = "Operations have started the day again. Your latest valid file still counts; no earlier proposal does."
+        if restart and restart.at >= cycle.deadlines.cutoff:
+            return Message("The day has started again", kept) if again else None
+        if not (service := self.bars.narrowed(Service.BOTH if cycle.multilateral else Service.MATCH)):
+            return None
+        names = "multilateral.csv, match.csv or both.csv" if service is Service.BOTH else f"{service}.csv"
         return Message.of(
             "Submissions are open",
-            f"Today you can submit for {SERVICES[Service.BOTH if multilateral else Service.MATCH]}.",
-            f"Upload {names} to {self._uploads} before {self._time(self.cycle.deadlines.cutoff)}.",
+            kept if again else "",
+            f"Today you can submit for {SERVICES[service]}.",
+            f"Use the portal, or upload {names} to {self._uploads} before {self._time(cycle.deadlines.cutoff)}.",
         )
 
-    def _cutoff(self) -> Message:
+    def _cutoff(self) -> Message | None:
+        if self.cycle.entries is None:
+            return None
         cycle, compressing = self.cycle, self.firm in self.cycle.compressing_firms
         own = standing_text((cycle.entries or {}).get(self.firm), self.venue)
         if self.firm in cycle.left_out:
-            own = "The service could not read your files, so you take no part today. Operations have been told."
+            own = _LEFT_OUT
         ahead = f"A proposal is being computed. Expect it by about {self._time(cycle.deadlines.solve_by)}."
-        if len(cycle.compressing_firms) < LEAST_FIRMS:
-            ahead = "Fewer than two firms submitted for multilateral compression, so it will not run today."
+        if not cycle.can_compress:
+            ahead = TOO_FEW
         return Message.of("Submissions are closed", "Files are no longer accepted.", own, ahead if compressing else "")
 
     def _proposal(self) -> Message | None:
-        if not self.cycle.offer or self.firm not in self.cycle.compressing_firms:
+        if not self.cycle.offer or self.cycle.phase is Phase.SOLVING or self.firm not in self.cycle.compressing_firms:
             return None
         files = f"Your trade.csv, detail.csv and limits.csv are in {self._results}"
         if self.firm not in self.cycle.offer.traders:
@@ -108,8 +144,8 @@ class Notices:
         return Message.of(
             f"Proposal ready: answer before {deadline}",
             files,
-            f"To answer, upload a file named approve or reject to {self._uploads} "
-            "that holds only the approval token from your detail file.",
+            "Answer in the portal with the approval token from your detail file, or upload a file "
+            f"named approve or reject that holds only that token to {self._uploads}",
             f"No answer before {deadline} counts as a rejection.",
         )
 
@@ -117,15 +153,15 @@ class Notices:
         # If the day failed before its entries were fixed, any firm may be waiting.
         concerned = self.firm in self.cycle.compressing_firms or self.cycle.entries is None
         outcome = self.cycle.outcome
-        return Message(*_OUTCOMES[outcome]) if concerned and outcome in _OUTCOMES else None
+        return Message(*OUTCOMES[outcome]) if concerned and outcome in OUTCOMES else None
 
     def _match(self) -> Message | None:
         cycle = self.cycle
-        if self.firm not in cycle.matching_firms:
+        if self.firm not in cycle.matching_firms or cycle.matched is None:
             return None
-        if len(cycle.matching_firms) < LEAST_FIRMS:
+        if not cycle.can_match:
             return Message("No match files today", "No other firm submitted for match files, so there are none.")
-        if self.firm not in (cycle.matched or ()):
+        if self.firm not in cycle.matched:
             return Message("No match files today", "Your match files could not be made. Operations have been told.")
         basis = "the positions left after today's compression" if cycle.outcome is Outcome.APPROVED else ""
         return Message.of(

@@ -17,6 +17,9 @@ TOKENS = "tokens/"
 STAGED = "staged/"
 BOOKS = "books/"
 
+REVIEW_FILE = "review.json"
+PROPOSAL_FILES = ("trade.csv", "detail.csv", "limits.csv", REVIEW_FILE)
+
 
 def uploads(firm: str, day: date) -> str:
     return f"{UPLOADS}{firm}/{day}/"

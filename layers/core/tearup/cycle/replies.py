@@ -2,8 +2,8 @@
 
 from tearup.cycle import places
 from tearup.cycle.calendar import local_time
-from tearup.cycle.cycle import Outcome
 from tearup.cycle.notices import Message, standing_text
+from tearup.cycle.rounds import Outcome
 from tearup.cycle.uploads import Receipt, Request, Upload
 from tearup.domain.venue import Venue
 

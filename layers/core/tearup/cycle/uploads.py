@@ -27,6 +27,10 @@ class Request(StrEnum):
         return next((request for request in cls if found and request == found[1]), None)
 
     @property
+    def file_name(self) -> str:
+        return self.value if self.is_answer or self is Request.WITHDRAW else f"{self}.csv"
+
+    @property
     def is_answer(self) -> bool:
         return self in (Request.APPROVE, Request.REJECT)
 
@@ -45,7 +49,11 @@ class Upload:
 
     @property
     def id(self) -> str:
-        return hashlib.sha256(f"{self.key}\n{self.version_id}".encode()).hexdigest()[:20]
+        return upload_id(self.key, self.version_id)
+
+
+def upload_id(key: str, version_id: str) -> str:
+    return hashlib.sha256(f"{key}\n{version_id}".encode()).hexdigest()[:20]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +66,7 @@ class Receipt:
     service: Service | None = None  # what an accepted position file counts for
     report: str = ""  # the name of its validation report
     round: int = 0  # the proposal that an answer is to
+    wrong_token: bool = False
 
 
 def standing_file(receipts: Iterable[Receipt]) -> Receipt | None:

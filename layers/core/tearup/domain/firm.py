@@ -1,13 +1,18 @@
-"""A participating firm."""
+"""A participating firm, and its profile from section 2.5 of Cboe's manual."""
 
 import re
 from dataclasses import dataclass
+from enum import StrEnum
 
 from tearup.errors import Refused
+
+PRACTICE_CONTRA = "PRACTICE"  # the other side for a firm that is alone in the certification stage
 
 # An id goes into object keys, role names, folder names and other firms' spreadsheets.
 _FIRM_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,31}")
 _ADDRESS = re.compile(r"[A-Za-z0-9._%+'-]+@[A-Za-z0-9-]+(\.[A-Za-z0-9-]+)+")
+_CODE = re.compile(r"[A-Z0-9]{1,4}")
+_FREE_TEXT = re.compile(r"(?:(?![,;|])[ -~]){0,16}")
 
 
 def check_firm_id(firm_id: str) -> str:
@@ -18,15 +23,57 @@ def check_firm_id(firm_id: str) -> str:
     return firm_id
 
 
+def check_address(address: str) -> str:
+    if len(address) > 128 or not _ADDRESS.fullmatch(address):  # Cognito's longest user name
+        raise Refused(f"{address!r} is not an e-mail address. Give one such as desk@example.com.")
+    return address
+
+
+def check_recipients(addresses: tuple[str, ...]) -> None:
+    if not 1 <= len(addresses) <= 50:  # SES takes 50 recipients to a message
+        raise Refused("Give between 1 and 50 e-mail addresses for notices.")
+    for address in addresses:
+        check_address(address)
+
+
+class Capacity(StrEnum):
+    MARKET_MAKER = "M"
+    AWAY_MARKET_MAKER = "N"
+    FIRM = "F"
+
+
+@dataclass(frozen=True)
+class Clearing:
+    """What a firm's compression trades are cleared with."""
+
+    efid: str
+    capacity: Capacity
+    account: str
+    market_maker_account: str = ""
+    optional_data: str = ""
+
+    def __post_init__(self) -> None:
+        faults = []
+        if not _CODE.fullmatch(self.efid):
+            faults.append("The EFID must be one code of up to 4 capital letters or digits.")
+        if not (self.account.strip() and _FREE_TEXT.fullmatch(self.account)):
+            faults.append("The account must be 1 to 16 ASCII characters, with no comma, semicolon or |.")
+        if self.market_maker_account and not _CODE.fullmatch(self.market_maker_account):
+            faults.append("The market maker account must be up to 4 capital letters or digits.")
+        if not self.market_maker_account and self.capacity != Capacity.FIRM:
+            faults.append(f"Capacity {self.capacity} needs a market maker account.")
+        if not _FREE_TEXT.fullmatch(self.optional_data):
+            faults.append("The optional data must be up to 16 ASCII characters, with no comma, semicolon or |.")
+        if faults:
+            raise Refused(" ".join(faults))
+
+
 @dataclass(frozen=True)
 class Firm:
     id: str
     emails: tuple[str, ...]
+    clearing: Clearing | None = None  # a firm without it can use only the match service
 
     def __post_init__(self) -> None:
         check_firm_id(self.id)
-        if not 1 <= len(self.emails) <= 50:  # SES takes 50 recipients to a message
-            raise Refused("A firm needs between 1 and 50 e-mail addresses.")
-        for address in self.emails:
-            if not _ADDRESS.fullmatch(address):
-                raise Refused(f"{address!r} is not an e-mail address. Give one such as desk@example.com.")
+        check_recipients(self.emails)

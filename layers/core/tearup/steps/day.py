@@ -7,29 +7,39 @@ from tearup import clock
 from tearup.aws.deployment import Deployment
 from tearup.cycle import places
 from tearup.cycle.calendar import DayKind, Deadlines, kind_of_day, local_time
+from tearup.cycle.certification import Stage
 from tearup.cycle.cycle import Cycle
-from tearup.errors import Refused
+from tearup.errors import NotNow
+from tearup.steps import permits
+
+
+def kind_of(deployment: Deployment, day: date) -> DayKind:
+    """A firm can certify for either service on any trading day."""
+    usual = DayKind.MULTILATERAL if deployment.stage is Stage.CERTIFICATION else DayKind.MATCH
+    return kind_of_day(deployment.venue, day, deployment.records.configured_kind(day), usual)
 
 
 def start(deployment: Deployment, day: date) -> Cycle | None:
     """Starts the day's execution, unless the venue is closed."""
     records, venue = deployment.records, deployment.venue
     if not (cycle := records.find_cycle(day)):
-        kind = kind_of_day(venue, day, records.configured_kind(day))
+        kind = kind_of(deployment, day)
         if kind is DayKind.CLOSED:
             return None
         deadlines = Deadlines.on(day, venue)
         if clock.now() >= deadlines.cutoff:
-            raise Refused(f"The cutoff of {day} was at {local_time(deadlines.cutoff, venue)}, and has passed.")
+            raise NotNow(f"The cutoff of {day} was at {local_time(deadlines.cutoff, venue)}, and has passed.")
         new = Cycle(
             business_date=day,
             multilateral=kind is DayKind.MULTILATERAL,
             deadlines=deadlines,
             settings=records.settings(),
             seed=secrets.randbits(32),
+            practice=deployment.stage is Stage.CERTIFICATION,
         )
         cycle = records.add_cycle(new)
-    deployment.timeline.start(cycle)
+    if not cycle.is_cancelled:
+        deployment.timeline.start(cycle)
     return cycle
 
 
@@ -43,4 +53,5 @@ def close(deployment: Deployment, day: date) -> Cycle:
     bucket = deployment.firm_bucket
     for firm in sorted({firm.id for firm in deployment.records.firms()} | set(cycle.entries or ())):
         bucket.hide([version.key for version in bucket.current(places.results(firm, day))])
+    permits.count_declines(deployment, cycle)
     return cycle

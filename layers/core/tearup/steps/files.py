@@ -9,15 +9,16 @@ from tearup import clock
 from tearup.aws.deployment import Deployment
 from tearup.cycle import places
 from tearup.cycle.calendar import local_time
-from tearup.cycle.cycle import Cycle
+from tearup.cycle.certification import Bars, Stage, tasks_shown_by
+from tearup.cycle.cycle import Cycle, Phase
+from tearup.cycle.notices import SERVICES
 from tearup.cycle.uploads import Receipt, Request, Upload, standing_file
 from tearup.domain.submission import Service
 from tearup.domain.venue import Venue
 from tearup.formats import stored
 from tearup.formats.positions import MAX_FILE_BYTES, read_positions
+from tearup.steps import permits
 from tearup.steps.inbox import uploads_of
-
-_MATCH_ONLY_DAY = "There is no multilateral compression today"
 
 
 class NoListing(Exception):
@@ -50,11 +51,20 @@ def _verdict(deployment: Deployment, upload: Upload) -> Receipt:
         return Receipt(upload=upload, accepted=False, reason=reason)
     if upload.request is Request.WITHDRAW:
         return Receipt(upload=upload, accepted=True)
-    return _validate(deployment, upload, cycle)
+    firm, asked = deployment.records.firm(upload.firm), Service(upload.request)
+    gone = "You are no longer registered."
+    bars = permits.bars_on(deployment, firm, multilateral_day=cycle.multilateral) if firm else Bars(gone, gone)
+    if not (service := bars.narrowed(asked)):
+        instead = " Send it as match.csv for match files." if not bars.match else ""
+        return Receipt(upload=upload, accepted=False, reason=bars.why_narrowed(asked) + instead)
+    narrowed = f"{bars.why_narrowed(asked)} It was checked for {SERVICES[service]} alone." if service != asked else ""
+    return _validate(deployment, upload, cycle, service, narrowed)
 
 
 def _why_not(upload: Upload, cycle: Cycle, venue: Venue) -> str:
     opens, cutoff = cycle.deadlines.opens, cycle.deadlines.cutoff
+    if cycle.is_cancelled:
+        return "Operations have cancelled the day."
     if upload.received_at < opens:
         return f"Submissions open at {local_time(opens, venue)}. Send it again then."
     if upload.received_at >= cutoff:
@@ -64,36 +74,35 @@ def _why_not(upload: Upload, cycle: Cycle, venue: Venue) -> str:
         entry = cycle.entries.get(upload.firm)
         if not entry or entry.upload.received_at < upload.received_at:
             return "The files that count had been fixed before it could be checked."
-    if upload.request is Request.MULTILATERAL and not cycle.multilateral:
-        return f"{_MATCH_ONLY_DAY}. Send it as match.csv for match files."
     if upload.size > MAX_FILE_BYTES:
         return f"It is larger than the limit of {MAX_FILE_BYTES >> 30} GB."
     return ""
 
 
-def _validate(deployment: Deployment, upload: Upload, cycle: Cycle) -> Receipt:
+def _validate(deployment: Deployment, upload: Upload, cycle: Cycle, service: Service, note: str) -> Receipt:
     day, private = upload.business_date, deployment.private_bucket
     if not (listed := private.find(places.listing(day))):
         raise NoListing(f"There is no listing for {day}.")
     listing = stored.load_listing(private.read(listed.key, listed.version_id))
-    service = Service(upload.request) if cycle.multilateral else Service.MATCH
+    strict = deployment.stage is Stage.CERTIFICATION
     with tempfile.TemporaryDirectory() as folder:
         deployment.firm_bucket.download(upload.key, upload.version_id, path := Path(folder) / "positions")
-        verdict = read_positions(path, listing, day, match_only=service is Service.MATCH)
+        verdict = read_positions(path, listing, day, match_only=service is Service.MATCH, strict=strict)
     if verdict.submission:
         private.write(places.submission(day, upload.firm, upload.id), stored.dump_submission(verdict.submission))
+    if verdict.submission and strict:
+        permits.record_progress(deployment, upload.firm, *tasks_shown_by(verdict.submission, service))
 
     report = ""
-    if clock.now() < cycle.deadlines.closes:
+    if clock.now() < cycle.deadlines.closes and cycle.phase is not Phase.CLOSED:
         received = local_time(upload.received_at, deployment.venue, seconds=True).split()[0].replace(":", "")
         report = f"validation-{received}-{upload.id[:6]}.txt"
         deployment.firm_bucket.write(places.results(upload.firm, day) + report, verdict.report().encode())
-    narrowed = f"{_MATCH_ONLY_DAY}, so it was checked for match files alone.\n\n" * (service != upload.request.value)
     has_findings = verdict.errors or verdict.warnings or verdict.notes
     return Receipt(
         upload=upload,
         accepted=verdict.submission is not None,
-        reason=f"{narrowed}{verdict.summary() if has_findings else ''}".strip(),
+        reason=f"{note}\n\n{verdict.summary() if has_findings else ''}".strip(),
         service=service if verdict.submission else None,
         report=report,
     )

@@ -8,17 +8,27 @@ from tearup import clock
 from tearup.aws.deployment import Deployment
 from tearup.cycle import places
 from tearup.cycle.cycle import Cycle
+from tearup.domain.firm import PRACTICE_CONTRA
 from tearup.domain.listing import Prices
 from tearup.domain.proposal import Proposal
 from tearup.domain.submission import Submission
 from tearup.formats import stored
+from tearup.practice.contra import contra_for
+from tearup.steps import permits
 
 
 def freeze(deployment: Deployment, day: date, upload_ids: Mapping[str, str | None]) -> Cycle:
     """`upload_ids` has each firm's standing file: empty if it has none, and None if that could not be told."""
     receipts = {receipt.upload.id: receipt for receipt in deployment.records.receipts(day)}
     # Without their reasons, the entries of hundreds of firms fit one DynamoDB item.
-    entries = {firm: replace(receipts[upload_id], reason="") for firm, upload_id in upload_ids.items() if upload_id}
+    standing = {firm: replace(receipts[upload_id], reason="") for firm, upload_id in upload_ids.items() if upload_id}
+    # A firm may have lost a service since its file was accepted.
+    bars = permits.bars_on_all(deployment, deployment.records.firms())
+    entries = {
+        firm: replace(receipt, service=service)
+        for firm, receipt in standing.items()
+        if firm in bars and receipt.service and (service := bars[firm].narrowed(receipt.service))
+    }
     left_out = [firm for firm, upload_id in upload_ids.items() if upload_id is None]
     return deployment.records.move_cycle(day, lambda cycle: cycle.cut_off(entries, left_out, clock.now()))
 
@@ -27,6 +37,14 @@ def submissions(deployment: Deployment, cycle: Cycle, firms: Iterable[str]) -> d
     entries = cycle.entries or {}
     keys = {firm: places.submission(cycle.business_date, firm, entries[firm].upload.id) for firm in firms}
     return {firm: stored.load_submission(deployment.private_bucket.read(key)) for firm, key in keys.items()}
+
+
+def market(deployment: Deployment, cycle: Cycle) -> tuple[dict[str, Submission], Prices]:
+    """All that a proposal is made from."""
+    books, priced = submissions(deployment, cycle, cycle.compressing_firms), prices(deployment, cycle)
+    if cycle.practice and len(books) == 1:
+        books[PRACTICE_CONTRA] = contra_for(next(iter(books.values())), priced)
+    return books, priced
 
 
 def prices(deployment: Deployment, cycle: Cycle) -> Prices:

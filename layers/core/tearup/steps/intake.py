@@ -1,6 +1,5 @@
 """Answers each upload as it arrives."""
 
-import hashlib
 import logging
 from contextlib import suppress
 from datetime import date
@@ -10,7 +9,7 @@ from tearup.aws.deployment import Deployment
 from tearup.cycle import places, replies
 from tearup.cycle.calendar import local_date
 from tearup.cycle.notices import Message
-from tearup.cycle.uploads import Receipt, Request, Upload
+from tearup.cycle.uploads import Receipt, Request, Upload, upload_id
 from tearup.domain.firm import Firm
 from tearup.steps import answers, files
 from tearup.steps.inbox import uploads_of
@@ -28,9 +27,8 @@ def take_upload(deployment: Deployment, key: str, version_id: str) -> Receipt | 
         _log.warning("An upload from a firm that is not registered was left alone.")
         return None
     if not (Request.named(name) and (day := places.date_in(folder))):
-        occasion = hashlib.sha256(f"{key}\n{version_id}".encode()).hexdigest()
         today = local_date(clock.now(), deployment.venue)
-        deployment.mail.to_firm(firm, today, occasion, replies.to_misnamed_upload(firm.id))
+        deployment.mail.to_firm(firm, today, upload_id(key, version_id), replies.to_misnamed_upload(firm.id))
         return None
     for upload in uploads_of(deployment.firm_bucket, firm.id, day):
         if (upload.key, upload.version_id) == (key, version_id):
@@ -65,7 +63,7 @@ def _take_file(deployment: Deployment, firm: Firm, upload: Upload) -> Receipt | 
 
 
 def _take_answer(deployment: Deployment, firm: Firm, upload: Upload) -> Receipt:
-    receipt = answers.judge_answer(deployment, upload)
+    receipt = answers.judge_answers(deployment, firm.id, upload.business_date)[upload.id]
     outcome = answers.count(deployment, upload.business_date).outcome if receipt.accepted else None
     deployment.mail.to_firm(
         firm, upload.business_date, upload.id, replies.to_answer(receipt, outcome, deployment.venue)

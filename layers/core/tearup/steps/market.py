@@ -8,8 +8,9 @@ from tearup import cedx, clock
 from tearup.aws.bucket import Version
 from tearup.aws.deployment import Deployment
 from tearup.cycle import places
-from tearup.cycle.cycle import Outcome
+from tearup.cycle.certification import Stage
 from tearup.cycle.notices import Message
+from tearup.cycle.rounds import Outcome
 from tearup.domain.listing import UNPRICED, Prices
 from tearup.domain.venue import Venue
 from tearup.errors import Refused
@@ -60,6 +61,11 @@ def load_listing(deployment: Deployment, day: date) -> None:
     """Takes the listing from the venue's reference data, unless operators have loaded one."""
     if deployment.private_bucket.find(places.listing(day)):
         return
+    if earlier := _carried_over(deployment, places.LISTINGS, day):
+        deployment.private_bucket.write_once(
+            places.listing(day), deployment.private_bucket.read(places.listing(earlier))
+        )
+        return
     alert = _NO_LISTING
     if deployment.venue.reference_data:
         try:
@@ -97,7 +103,19 @@ def _newest_prices(deployment: Deployment, day: date) -> Prices:
             return prices_in(bucket.read(drop.key, drop.version_id), day, deployment.venue)[0]
     if deployment.venue.reference_data:
         return cedx.load_prices(_reference_data(deployment), day, deployment.venue).prices
+    if not drops and (earlier := _carried_over(deployment, places.PRICE_DROPS, day)):
+        return _newest_prices(deployment, earlier)
     raise Refused("Every file of prices was refused." if drops else "None were loaded.")
+
+
+def _carried_over(deployment: Deployment, prefix: str, day: date) -> date | None:
+    """The last day with such data. The certification stage uses it again, so that no firm waits for an operator."""
+    if deployment.stage is not Stage.CERTIFICATION or deployment.venue.reference_data:
+        return None
+    days = (
+        places.date_in(version.key.removeprefix(prefix)[:10]) for version in deployment.private_bucket.current(prefix)
+    )
+    return max((earlier for earlier in days if earlier and earlier < day), default=None)
 
 
 def _reference_data(deployment: Deployment) -> cedx.Source:

@@ -8,7 +8,8 @@ from pathlib import Path
 from tearup import clock
 from tearup.aws.deployment import Deployment
 from tearup.cycle import places
-from tearup.cycle.cycle import LEAST_FIRMS, Outcome
+from tearup.cycle.rounds import Outcome
+from tearup.domain.firm import PRACTICE_CONTRA
 from tearup.errors import Refused
 from tearup.formats import stored
 from tearup.formats.match_files import write_match_files
@@ -19,7 +20,7 @@ from tearup.steps import fixed
 def prepare_books(deployment: Deployment, day: date) -> list[str]:
     """Stores the positions that are left, and returns the firms that get match files."""
     cycle = deployment.records.cycle(day)
-    if len(cycle.matching_firms) < LEAST_FIRMS:
+    if not cycle.can_match or cycle.matched is not None:
         return []
     if not cycle.outcome:
         raise Refused("The compression has no outcome, so the positions that are left are not known.")
@@ -28,8 +29,11 @@ def prepare_books(deployment: Deployment, day: date) -> list[str]:
         firm: Book(submission.series, submission.qty + traded_qty.get(firm, 0))
         for firm, submission in fixed.submissions(deployment, cycle, cycle.matching_firms).items()
     }
+    if len(books) == 1:
+        (book,) = books.values()
+        books[PRACTICE_CONTRA] = Book(book.series, -book.qty)
     deployment.private_bucket.write(places.books(day), stored.dump_books(books))
-    return list(books)
+    return cycle.matching_firms
 
 
 def deliver_files(deployment: Deployment, day: date, firm: str) -> dict[str, int]:

@@ -7,23 +7,29 @@ from functools import partial
 from botocore.exceptions import BotoCoreError, ClientError
 
 from tearup.aws.deployment import Deployment
-from tearup.cycle.notices import Message, Notice, Notices
+from tearup.aws.mail import MailNotSent
+from tearup.cycle.certification import Bars, Certification
+from tearup.cycle.notices import RETEST, Message, Notice, Notices
 
 
 def notify(deployment: Deployment, day: date, notice: Notice) -> None:
     """A message that fails holds up no other. The failures are raised at the end, so that the step runs again."""
     cycle, mail = deployment.records.cycle(day), deployment.mail
-    sends: list[Callable[[], None]] = [
-        partial(mail.to_firm, firm, day, f"{notice}#{cycle.round}", message)
-        for firm in deployment.records.firms()
-        if (message := Notices(cycle, deployment.venue, firm.id, deployment.firm_bucket.name).message(notice))
-    ]
+    firms, sends = deployment.records.firms(), list[Callable[[], None]]()
+    certifications = deployment.registry.certifications()
+    for firm in firms:
+        certification = certifications.get(firm.id, Certification(firm.id))
+        bars = Bars.on(firm, certification, deployment.stage)
+        if message := Notices(cycle, deployment.venue, firm.id, deployment.firm_bucket.name, bars).message(notice):
+            sends.append(partial(mail.to_firm, firm, day, f"{notice}#{cycle.round}", message))
+        if certification.needs_retest and certification.declines[-1][0] == day:
+            sends.append(partial(mail.to_firm, firm, day, "re-test", RETEST))
     sends += [partial(mail.to_operations, day, Message("Attention needed", alert)) for alert in cycle.alerts]
     failures: list[Exception] = []
     for send in sends:
         try:
             send()
-        except (BotoCoreError, ClientError) as failure:
+        except (MailNotSent, BotoCoreError, ClientError) as failure:
             failures.append(failure)
     if failures:
-        raise ExceptionGroup(f"{len(failures)} of {len(sends)} messages were not sent.", failures)
+        raise MailNotSent(f"{len(failures)} of {len(sends)} messages were not sent.") from failures[0]

@@ -5,17 +5,23 @@ from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 
+from pydantic import TypeAdapter
+
 from tearup import clock
 from tearup.aws.deployment import Deployment
+from tearup.aws.records import Superseded
 from tearup.cycle import places
-from tearup.cycle.cycle import Cycle, Offer, Outcome
+from tearup.cycle.cycle import Cycle
+from tearup.cycle.rounds import Offer, Outcome
 from tearup.domain.audit import audit
 from tearup.domain.listing import UNPRICED, Prices
 from tearup.domain.series import Series
 from tearup.domain.submission import Submission
 from tearup.domain.token import new_token
+from tearup.domain.totals import firm_totals
 from tearup.formats import stored
 from tearup.formats.proposal_files import write_proposal_files
+from tearup.formats.proposal_files.review import Review, review_of
 from tearup.steps import fixed
 
 _MOST_SERIES_NAMED = 10
@@ -31,7 +37,7 @@ def audit_proposal(deployment: Deployment, day: date, solver_error: str = "") ->
     cycle = records.cycle(day)
     if cycle.offer:
         return cycle
-    submissions, prices = fixed.submissions(deployment, cycle, cycle.compressing_firms), fixed.prices(deployment, cycle)
+    submissions, prices = fixed.market(deployment, cycle)
     alerts = [_unpriced(submissions, prices)]
     if solver_error:
         alerts.append(f"The solver stopped with {solver_error}. Its last saved proposal is used, if there is one.")
@@ -56,6 +62,8 @@ def stage_files(deployment: Deployment, day: date, firm: str) -> None:
     traded_qty = fixed.offered(deployment, cycle).traded_qty[firm]
     with tempfile.TemporaryDirectory() as name:
         write_proposal_files(Path(name), submission, prices, traded_qty, bucket.read(token_key).decode())
+        review = review_of(submission, traded_qty, firm_totals(submission, prices, traded_qty))
+        (Path(name) / places.REVIEW_FILE).write_bytes(TypeAdapter(Review).dump_json(review))
         bucket.upload_folder(Path(name), places.staged(day, cycle.round, firm))
 
 
@@ -65,7 +73,19 @@ def publish(deployment: Deployment, day: date) -> Cycle:
     if cycle.proposed(clock.now()).outcome in (None, Outcome.NO_TRADES):
         for staged, published in _files(deployment, cycle).items():
             deployment.firm_bucket.copy_from(deployment.private_bucket, staged, published)
-    return _withdrawn_if_off(deployment, deployment.records.move_cycle(day, lambda cycle: cycle.proposed(clock.now())))
+    try:
+        cycle = deployment.records.move_cycle(day, lambda cycle: cycle.proposed(clock.now()))
+    except Superseded:
+        if deployment.for_attempt(None).records.cycle(day).is_cancelled:  # these copies may have come after the close
+            withdraw(deployment, cycle)
+        raise
+    return _withdrawn_if_off(deployment, cycle)
+
+
+def withdraw(deployment: Deployment, cycle: Cycle) -> None:
+    """Takes the proposal's files back from the firms."""
+    folders = (places.results(firm, cycle.business_date) for firm in cycle.entries or ())
+    deployment.firm_bucket.hide([folder + name for folder in folders for name in places.PROPOSAL_FILES])
 
 
 def call_off(deployment: Deployment, day: date, error: str) -> Cycle:
@@ -76,7 +96,7 @@ def call_off(deployment: Deployment, day: date, error: str) -> Cycle:
 
 def _withdrawn_if_off(deployment: Deployment, cycle: Cycle) -> Cycle:
     if cycle.offer and cycle.outcome in (Outcome.FAILED, Outcome.TOO_LATE):
-        deployment.firm_bucket.hide(list(_files(deployment, cycle).values()))
+        withdraw(deployment, cycle)
     return cycle
 
 

@@ -2,7 +2,7 @@
 
 import logging
 import time
-from datetime import date
+from datetime import date, timedelta
 
 from botocore.exceptions import BotoCoreError, ClientError
 
@@ -16,6 +16,7 @@ from tearup.steps import fixed
 
 _LEAST_SECONDS = 10.0  # if the day is running late
 _SECONDS_TO_SAVE = 30.0
+_TIME_TO_PUBLISH = timedelta(minutes=2)
 
 _log = logging.getLogger(__name__)
 
@@ -26,7 +27,7 @@ def solve(deployment: Deployment, day: date, seconds_left: float) -> Proposal | 
     cycle = deployment.records.cycle(day)
     if cycle.outcome or cycle.offer:
         return None
-    submissions, prices = fixed.submissions(deployment, cycle, cycle.compressing_firms), fixed.prices(deployment, cycle)
+    submissions, prices = fixed.market(deployment, cycle)
     key = places.proposal(day, cycle.round)
     kept = stored.load_proposal(bucket.read(key)) if bucket.find(key) else None
 
@@ -44,7 +45,8 @@ def solve(deployment: Deployment, day: date, seconds_left: float) -> Proposal | 
             _log.exception("A checkpoint was not saved. The search goes on.")
 
     settings = cycle.settings
-    until_due = max((cycle.deadlines.solve_by - clock.now()).total_seconds(), _LEAST_SECONDS)
+    due = cycle.deadlines.solve_by if cycle.round == 1 else cycle.deadlines.propose_by - _TIME_TO_PUBLISH
+    until_due = max((due - clock.now()).total_seconds(), _LEAST_SECONDS)
     seconds = min(settings.solve_seconds, until_due, seconds_left - (time.monotonic() - started) - _SECONDS_TO_SAVE)
     gap_target = DEFAULT_GAP_TARGET if settings.gap_target is None else settings.gap_target
     keep(

@@ -1,0 +1,72 @@
+"""The portal's API, as a program uses it."""
+
+import time
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, urlsplit
+
+import httpx
+
+from tearup.errors import Refused
+from tearup.formats.staging import staged
+
+_LOOPBACK = ("127.0.0.1", "localhost", "::1")
+_RENEW_EARLY = 60  # seconds
+
+
+class ApiClient:
+    def __init__(self, url: str, email: str, password: str) -> None:
+        address = urlsplit(url)
+        is_local = address.hostname in _LOOPBACK
+        if not address.hostname or address.scheme not in ("https", "http" if is_local else "https"):
+            raise Refused(f"{url!r} is not the portal's address. It starts with https://.")
+        base = f"{address.scheme}://{address.netloc}/api/"
+        self._http = httpx.Client(base_url=base, timeout=60, trust_env=not is_local)
+        self._keep(self._json("POST", "session", json={"email": email, "password": password}))
+
+    def close(self) -> None:
+        self._http.close()
+
+    def get(self, path: str) -> Any:
+        return self.send("GET", path)
+
+    def send(self, method: str, path: str, body: dict[str, Any] | None = None) -> Any:
+        if time.monotonic() >= self._renew_at:
+            self._keep(self._json("POST", "session/refresh", json={"refresh_token": self._session["refresh_token"]}))
+        return self._json(method, path, json=body, headers={"Authorization": f"Bearer {self.token}"})
+
+    @property
+    def token(self) -> str:
+        return str(self._session["access_token"])
+
+    def upload(self, file: Path, service: str) -> None:
+        form = self.send("POST", "uploads", {"service": service, "size": file.stat().st_size})
+        with file.open("rb") as content:
+            reply = self._http.post(form["url"], data=form["fields"], files={"file": ("positions", content)})
+        if reply.is_error:
+            raise Refused(f"S3 did not take the file (status {reply.status_code}). Send it again.")
+
+    def read(self, name: str) -> bytes:
+        return self._http.get(self.get(f"files/{quote(name, safe='')}")["url"]).raise_for_status().content
+
+    def download(self, name: str, target: Path, route: str = "files") -> None:
+        url = self.get(f"{route}/{quote(name)}")["url"]
+        with self._http.stream("GET", url) as reply, staged(target.parent, [target.name]) as drafts:
+            if reply.is_error:
+                raise Refused(f"S3 did not give {name} (status {reply.status_code}). Ask for it again.")
+            with drafts[target.name].open("wb") as file:
+                file.writelines(reply.iter_bytes())
+
+    def _keep(self, session: dict[str, Any]) -> None:
+        self._session, self._renew_at = session, time.monotonic() + session["expires_in"] - _RENEW_EARLY
+
+    def _json(self, method: str, path: str, **request: Any) -> Any:
+        reply = self._http.request(method, path, **request)
+        try:
+            answer = reply.json()
+        except ValueError:
+            raise Refused(f"{reply.url} did not answer as Tearup does (status {reply.status_code}).") from None
+        if reply.is_error:
+            where = " Do that in the portal." if answer.get("error") == "new password needed" else ""
+            raise Refused(f"{answer.get('message', reply.reason_phrase)}{where}")
+        return answer

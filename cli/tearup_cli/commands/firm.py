@@ -1,0 +1,61 @@
+"""`tearup firm`: a firm's day over the API, for firms that automate."""
+
+import argparse
+import getpass
+import os
+import sys
+from contextlib import closing
+from pathlib import Path
+
+from tearup.errors import Refused
+from tearup_cli import arguments
+
+_STATES = ("upload", "review", "outcome", "match files")
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "The password comes from $TEARUP_PASSWORD, or is asked for."
+    actions = parser.add_subparsers(required=True, metavar="ACTION", dest="action")
+
+    def action(name: str, summary: str) -> argparse.ArgumentParser:
+        command = arguments.add_action(actions, name, summary)
+        command.add_argument("--url", default=os.environ.get("TEARUP_URL"), help="the portal (default: $TEARUP_URL)")
+        command.add_argument("--login", default=os.environ.get("TEARUP_LOGIN"), help="(default: $TEARUP_LOGIN)")
+        return command
+
+    submit = action("submit", "upload a position file, and wait for its verdict")
+    submit.add_argument("file", type=Path, metavar="FILE")
+    submit.add_argument("--service", choices=("multilateral", "match", "both"), required=True)
+    action("withdraw", "take out the file that stands")
+    status = action("status", "show the day")
+    status.add_argument("--json", action="store_true", help="print what GET /api/cycle gives")
+    status.add_argument(
+        "--wait", choices=_STATES, help="first wait for this state; exit with 1 if the day passes it by"
+    )
+    download = action("download", "save the day's files")
+    download.add_argument("names", nargs="*", metavar="NAME", help="(default: all)")
+    download.add_argument("--out", type=Path, default=Path(), help="the folder (default: this one)")
+    for decision in ("approve", "reject"):
+        token = action(decision, f"{decision} the proposal").add_mutually_exclusive_group(required=True)
+        token.add_argument("--token", help="the approval token")
+        token.add_argument("--detail", type=Path, metavar="FILE", help="the detail file to take the token from")
+
+
+def run(args: argparse.Namespace) -> int:
+    if not (args.url and args.login):
+        args.usage_error("give --url and --login, or set TEARUP_URL and TEARUP_LOGIN")
+    password = os.environ.get("TEARUP_PASSWORD") or (sys.stdin.isatty() and getpass.getpass())
+    if not password:
+        args.usage_error("set TEARUP_PASSWORD")
+    import httpx
+
+    from tearup_cli.api_client import ApiClient
+    from tearup_cli.firm_actions import ACTIONS
+
+    try:
+        with closing(ApiClient(args.url, args.login, str(password))) as api:
+            print(ACTIONS[args.action](api, args))
+    except (httpx.HTTPError, httpx.InvalidURL) as error:
+        # Its text can hold a signed URL.
+        raise Refused(f"The request failed with {type(error).__name__}. Check --url, and the day's status.") from None
+    return 0

@@ -1,0 +1,56 @@
+"""`tearup serve`: the stack and the portal on loopback, to try by hand."""
+
+import argparse
+import os
+import signal
+import tempfile
+import threading
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from tearup_cli import arguments
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--port", type=_port, default=8000, help="0 takes any that is free (default: 8000)")
+    parser.add_argument("--stage", choices=("production", "certification"), default="production")
+    arguments.add_date(parser, required=False)
+    arguments.add_venue(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    print("Deploying the stack to a local mock of AWS. The first run takes longer.", flush=True)
+    from tearup.cycle.certification import Stage
+    from tearup_cli.local.enrol import OPERATOR_LOGIN, PASSWORD, address_of
+    from tearup_cli.local.runtime import local_stack
+    from tearup_cli.local.server import REGION
+    from tearup_cli.serve.controls import controls
+    from tearup_cli.serve.practice import Practice
+    from tearup_cli.text_table import text_table
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    day = args.date or datetime.now(ZoneInfo(args.venue.time_zone)).date()
+    with local_stack(args.venue, Stage(args.stage), args.port) as stack, tempfile.TemporaryDirectory() as folder:
+        practice = Practice(stack, Path(folder), day)
+        stack.gateway.practice = controls(practice)
+        aws = f"AWS_ENDPOINT_URL={os.environ['AWS_ENDPOINT_URL']} AWS_DEFAULT_REGION={REGION}"
+        facts = [
+            ("Portal", stack.gateway.url),
+            ("Practice", f"{stack.gateway.url}practice/  (files to upload, the mailbox, and the day's next step)"),
+            ("Firms", ", ".join(address_of(firm.id) for firm in practice.firms())),
+            ("Operator", OPERATOR_LOGIN),
+            ("Password", PASSWORD),
+            ("tearup ops", f"{aws} AWS_ACCESS_KEY_ID=testing AWS_SECRET_ACCESS_KEY=testing"),
+        ]
+        print(f"{text_table(facts)}\nThe firms are made up, and nothing is kept. Ctrl-C stops it.", flush=True)
+        with suppress(KeyboardInterrupt):
+            threading.Event().wait()
+    return 0
+
+
+def _port(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and int(text) < 2**16):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a port from 0 to 65535")
+    return int(text)

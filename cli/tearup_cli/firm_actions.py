@@ -1,0 +1,112 @@
+"""What each `tearup firm` action does. Each returns what to print."""
+
+import json
+import re
+import time
+from argparse import Namespace
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from tearup.errors import Refused
+from tearup.formats.proposal_files.token import token_in_detail_file
+from tearup_cli.api_client import ApiClient
+from tearup_cli.text_table import text_table
+
+Day = dict[str, Any]
+
+_VERDICT_SECONDS = 660  # a little over the time-out of the function that checks a file
+_STATES = ("not open", "upload", "stand by", "review", "outcome", "match files")
+_NEXT_DEADLINE = {"not open": "opens", "upload": "cutoff", "review": "answer_by", "match files": "closes"}
+
+
+def _submit(api: ApiClient, args: Namespace) -> str:
+    known = {sent["id"] for sent in api.get("cycle")["sent"]}
+    api.upload(args.file, args.service)
+    sent = _verdict(api, lambda sent: sent["id"] not in known and sent["request"] == args.service)
+    report = api.read(sent["report"]).decode().rstrip() if sent["report"] else sent["summary"]
+    if sent["verdict"] == "refused":
+        raise Refused(report)
+    return report
+
+
+def _withdraw(api: ApiClient, _: Namespace) -> str:
+    recorded = api.send("POST", "withdrawal")
+    if (sent := _verdict(api, lambda sent: sent["id"] == recorded["id"]))["verdict"] == "refused":
+        raise Refused(sent["summary"])
+    return "Withdrawn. You have no file standing."
+
+
+def _status(api: ApiClient, args: Namespace) -> str:
+    day = api.get("cycle")
+    while args.wait and not _has_reached(day, args.wait):
+        time.sleep(2)
+        day = api.get("cycle")
+    text = json.dumps(day, indent=2) if args.json else _described(day)
+    if args.wait and day["state"] != args.wait and not (args.wait == "outcome" and day["state"] == "match files"):
+        raise Refused(f"{text}\n\nThe day has gone past {args.wait}.")
+    return text
+
+
+def _download(api: ApiClient, args: Namespace) -> str:
+    names = args.names or [file["name"] for file in api.get("cycle")["files"]]
+    if not names:
+        raise Refused("You have no files now.")
+    for name in names:
+        if not re.fullmatch(r"\w[\w.-]*", name):
+            raise Refused(f"{name!r} is not the name of one of the day's files.")
+        api.download(name, args.out / name)
+    return "\n".join(str(args.out / name) for name in names)
+
+
+def _answer(api: ApiClient, args: Namespace) -> str:
+    token = token_in_detail_file(Path(args.detail)) if args.detail else args.token
+    api.send("POST", "answer", {"decision": args.action, "token": token})
+    return f"Your {'approval' if args.action == 'approve' else 'rejection'} is recorded."
+
+
+def _verdict(api: ApiClient, is_ours: Callable[[dict[str, Any]], bool]) -> dict[str, Any]:
+    give_up, pause = time.monotonic() + _VERDICT_SECONDS, 0.2
+    while time.monotonic() < give_up:
+        day = api.get("cycle")
+        if (sent := next(filter(is_ours, day["sent"]), None)) and sent["verdict"] != "checking":
+            return dict(sent)
+        if day["state"] in ("closed", "cancelled"):
+            raise Refused(f"The day is {day['state']}.")
+        time.sleep(pause := min(2 * pause, 3))
+    raise Refused("It was received, but is not checked yet. Do not send it again: see `tearup firm status`.")
+
+
+def _has_reached(day: Day, state: str) -> bool:
+    return day["state"] not in _STATES[: _STATES.index(state)]
+
+
+def _described(day: Day) -> str:
+    def at(moment: str) -> str:
+        return datetime.fromisoformat(moment).astimezone(ZoneInfo(day["time_zone"])).strftime("%H:%M:%S %Z")
+
+    deadline = _NEXT_DEADLINE.get(day["state"])
+    until = f", until {at(day['deadlines'][deadline])}" if deadline else ""
+    rows = [(f"{day['firm']} {day['date']}", f"{day['state']}{until}")]
+    rows += [("Not available", why) for why in day["barred"].values() if why]
+    for sent in day["sent"]:
+        stands = f"; it stands, for {sent['counts_for']}" if sent["counts_for"] else ""
+        rows.append((f"Sent {at(sent['received_at'])}", f"{sent['request']}: {sent['verdict']}{stands}"))
+    if proposal := day["proposal"]:
+        rows.append(("Your answer", proposal["answer"] or ("none" if proposal["has_trades"] else "not needed")))
+    rows += [(notice["subject"], notice["body"]) for notice in day["notices"]]
+    rows += [("File", file["name"]) for file in day["files"]]
+    rows += [("Done" if task["done_at"] else "To do", task["task"]) for task in day["tasks"]]
+    return text_table(rows)
+
+
+ACTIONS: dict[str, Callable[[ApiClient, Namespace], str]] = {
+    "submit": _submit,
+    "withdraw": _withdraw,
+    "status": _status,
+    "download": _download,
+    "approve": _answer,
+    "reject": _answer,
+}

@@ -1,0 +1,44 @@
+"""The template's user pool on moto, and the check that API Gateway makes of its tokens."""
+
+import json
+from typing import Any
+
+from joserfc import jwt
+from joserfc.errors import JoseError
+from joserfc.jwk import KeySet
+from moto.cognitoidp.responses import CognitoIdpJsonWebKeyResponse
+
+from tearup.aws.clients import client
+from tearup_cli.local.template import STACK, Template, resources
+
+_POOL_SETTINGS = ("AccountRecoverySetting", "AutoVerifiedAttributes", "Policies", "UsernameConfiguration")
+
+
+def create_user_pool(template: Template) -> dict[str, str]:
+    """Returns the ids of the pool and its client, by their logical ids."""
+    ((pool_name, pool),) = resources(template, "AWS::Cognito::UserPool")
+    ((client_name, settings),) = resources(template, "AWS::Cognito::UserPoolClient")
+    cognito = client("cognito-idp")
+    pool_id = cognito.create_user_pool(PoolName=STACK, **{name: pool[name] for name in _POOL_SETTINGS})["UserPool"][
+        "Id"
+    ]
+    made = cognito.create_user_pool_client(**settings | {"UserPoolId": pool_id, "ClientName": STACK})
+    return {pool_name: pool_id, client_name: made["UserPoolClient"]["ClientId"]}
+
+
+def set_password(pool_id: str, email: str, password: str, *, temporary: bool = False) -> None:
+    """moto mails no invitations, so a local login's password is set by hand."""
+    client("cognito-idp").admin_set_user_password(
+        UserPoolId=pool_id, Username=email, Password=password, Permanent=not temporary
+    )
+
+
+def verified_claims(authorization: str, issuer: str, audience: list[str]) -> dict[str, Any] | None:
+    """None unless the pool signed the token for one of these clients, and it has not expired."""
+    keys = KeySet.import_key_set(json.loads(CognitoIdpJsonWebKeyResponse.json_web_key))
+    try:
+        claims = jwt.decode(authorization.removeprefix("Bearer "), keys, algorithms=["RS256"]).claims
+        jwt.JWTClaimsRegistry(exp={"essential": True}, iss={"essential": True, "value": issuer}).validate(claims)
+    except (JoseError, ValueError):
+        return None
+    return claims if claims.get("aud", claims.get("client_id")) in audience else None

@@ -1,0 +1,11 @@
+"""What each `tearup ops` action does. Each takes the operator and the arguments, and returns what to print."""
+
+from argparse import Namespace
+from collections.abc import Callable
+
+from tearup.aws.operator import Operator
+from tearup_cli.ops import certification, days, firms, market
+
+ACTIONS: dict[str, Callable[[Operator, Namespace], str]] = {
+    action.__name__.strip("_"): action for module in (certification, days, firms, market) for action in module.ACTIONS
+}

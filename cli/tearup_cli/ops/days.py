@@ -1,0 +1,92 @@
+"""The calendar, the settings, and each day."""
+
+from argparse import Namespace
+from dataclasses import replace
+from datetime import date, datetime
+
+from tearup.aws.operator import Operator, stack_outputs
+from tearup.cycle.actions import Action
+from tearup.cycle.calendar import DayKind, local_date, local_time
+from tearup.domain.venue import Venue
+from tearup.errors import Refused
+from tearup.operations import days, dead_letters
+from tearup_cli.text_table import text_table
+
+
+def day_in(operator: Operator, args: Namespace) -> date:
+    return args.date or days.today(operator.deployment)
+
+
+def moment(at: datetime, venue: Venue) -> str:
+    return f"{local_date(at, venue)} {local_time(at, venue)}"
+
+
+def action_row(action: Action, venue: Venue) -> tuple[str, str]:
+    return moment(action.at, venue), f"{action.by} {action.what}{f': {action.reason!r}' if action.reason else ''}"
+
+
+def _calendar(operator: Operator, args: Namespace) -> str:
+    days.configure(operator.deployment, args.dates, DayKind(args.kind) if args.kind in tuple(DayKind) else None)
+    rows = [
+        (str(day.date), day.kind, f"although it is {day.although}" if day.although else "")
+        for day in days.calendar(operator.deployment)
+    ]
+    return f"{text_table(rows)}\nOther dates follow the venue's calendar.".lstrip()
+
+
+def _settings(operator: Operator, args: Namespace) -> str:
+    records = operator.deployment.records
+    given = {"solve_seconds": args.seconds, "gap_target": args.gap, "normalise": args.normalise}
+    settings = records.settings()
+    if changes := {name: value for name, value in given.items() if value is not None}:
+        records.save_settings(settings := replace(settings, **changes))
+    gap = "the solver's own" if settings.gap_target is None else f"{100 * settings.gap_target:g}%"
+    normalise = "on" if settings.normalise else "off"
+    return text_table([("seconds", f"{settings.solve_seconds:g}"), ("gap", gap), ("normalise", normalise)])
+
+
+def _start(operator: Operator, args: Namespace) -> str:
+    days.start(operator, day := day_in(operator, args))
+    return f"{day} has started."
+
+
+def _cancel(operator: Operator, args: Namespace) -> str:
+    days.cancel(operator, day := day_in(operator, args), args.reason)
+    return f"{day} is cancelled, and the firms are being told."
+
+
+def _restart(operator: Operator, args: Namespace) -> str:
+    days.restart(operator, day := day_in(operator, args), args.reason)
+    return f"{day} has started again."
+
+
+def _redrive(_: Operator, args: Namespace) -> str:
+    done, failures = dead_letters.redrive(stack_outputs(args.stack))
+    if failures:
+        raise Refused("\n".join([f"{done} went through. These failed again, and stay in the queue:", *failures]))
+    return f"{done} went through, and the queue is empty."
+
+
+def _status(operator: Operator, args: Namespace) -> str:
+    status, venue = days.status(operator.deployment, day_in(operator, args)), operator.deployment.venue
+    facts = [
+        (str(status.date), status.phase or f"not started; {status.kind}"),
+        ("Listing", "loaded" if status.has_listing else "not loaded"),
+        ("Prices", "loaded" if status.has_prices else "not loaded"),
+    ]
+    if not status.execution:
+        return text_table(facts)
+    facts.append(("Outcome", f"{status.outcome or 'none yet'}{f', in round {status.round}' * (status.round > 1)}"))
+    if offer := status.proposal:
+        facts.append(("Proposal", f"{offer.contracts:,} contracts at {offer.firms} firms, gap {offer.gap:.3%}"))
+    facts += [("Execution", f"{status.execution.status or 'missing'}  {status.execution.url}")]
+    facts += [*(("Alert", alert) for alert in status.alerts), *(action_row(action, venue) for action in status.actions)]
+    rows = [
+        (firm.firm, file, firm.answer, str(firm.wrong_tokens or ""))
+        for firm in status.firms
+        for file in [f"{firm.service} at {local_time(firm.received_at, venue)}" if firm.received_at else "none"]
+    ]
+    return f"{text_table(facts)}\n\n{text_table([('Firm', 'File', 'Answer', 'Wrong tokens'), *rows])}"
+
+
+ACTIONS = _calendar, _settings, _start, _cancel, _restart, _redrive, _status

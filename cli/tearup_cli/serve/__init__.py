@@ -1,0 +1,1 @@
+"""`tearup serve`: the local stack with practice firms, and a page of controls for them."""

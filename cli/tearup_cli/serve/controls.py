@@ -1,0 +1,65 @@
+"""The practice page and its routes. They exist only on loopback, and take no login."""
+
+from importlib import resources
+from typing import Any
+
+from flask import Flask, Response, abort, request, send_from_directory
+
+from tearup.cycle.calendar import local_time
+from tearup.errors import Refused
+from tearup_cli.local.enrol import OPERATOR_LOGIN, PASSWORD, address_of
+from tearup_cli.serve.practice import Practice
+
+_MOST_MAILS = 200
+
+
+def controls(practice: Practice) -> Flask:
+    folder = str(resources.files("tearup_web") / "practice")
+    app = Flask(__name__, static_folder=folder, static_url_path="/practice")
+
+    @app.before_request
+    def only_from_our_page() -> None:
+        if request.method == "POST" and not request.is_json:  # another site's form cannot send JSON
+            abort(415)
+
+    @app.errorhandler(Refused)
+    def refused(refusal: Refused) -> tuple[dict[str, str], int]:
+        return {"message": str(refusal)}, 409
+
+    @app.get("/practice/")
+    def page() -> Response:
+        return send_from_directory(folder, "index.html")
+
+    @app.get("/practice/state")
+    def state() -> dict[str, Any]:
+        stack, cycle = practice.stack, practice.cycle
+        return {
+            "date": str(practice.day),
+            "time": local_time(stack.clock.now(), stack.deployment.venue),
+            "phase": cycle.phase,
+            "outcome": cycle.outcome,
+            "next": practice.next_step()[0],
+            "password": PASSWORD,
+            "operator": OPERATOR_LOGIN,
+            "firms": [firm._asdict() | {"login": address_of(firm.id)} for firm in practice.firms()],
+            "mails": [mail._asdict() for mail in reversed(stack.mails()[-_MOST_MAILS:])],
+        }
+
+    @app.post("/practice/next")
+    def step() -> dict[str, Any]:
+        practice.step()
+        return state()
+
+    @app.post("/practice/firms/<firm>/<action>")
+    def act(firm: str, action: str) -> dict[str, Any]:
+        practice.act_for(firm, action)
+        return state()
+
+    @app.get("/practice/firms/<firm>/<any(good, bad):kind>.csv")
+    def position_file(firm: str, kind: str) -> Response:
+        content = practice.file_of(firm, spoiled=kind == "bad")
+        return Response(
+            content, mimetype="text/csv", headers={"Content-Disposition": f"attachment; filename={firm}-{kind}.csv"}
+        )
+
+    return app

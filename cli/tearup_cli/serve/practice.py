@@ -1,0 +1,121 @@
+"""Practice days on the local stack: made-up firms, and a clock that moves on when asked."""
+
+import io
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from typing import NamedTuple
+
+from tearup.aws.timeline import GRACE
+from tearup.cycle import places
+from tearup.cycle.answers import decisions
+from tearup.cycle.calendar import DayKind
+from tearup.cycle.certification import Stage
+from tearup.cycle.cycle import Cycle, Phase
+from tearup.cycle.settings import Settings
+from tearup.cycle.uploads import standing_file
+from tearup.errors import NotFound, NotNow
+from tearup.formats.market_folder import firm_files
+from tearup.practice import write_practice_market
+from tearup_cli.local.enrol import enrol, enrol_operator
+from tearup_cli.local.firm import FirmDesk
+from tearup_cli.local.runtime import LocalStack
+
+_SOLVE_SECONDS = 6
+
+
+class PracticeFirm(NamedTuple):
+    id: str
+    has_file: bool
+    may_answer: bool
+
+
+class Practice:
+    def __init__(self, stack: LocalStack, folder: Path, day: date) -> None:
+        self.stack, self._folder, self._records = stack, folder, stack.deployment.records
+        self._one_step = threading.Lock()
+        self._load_market(day)
+        for firm in self._files:
+            enrol(stack.operator, firm, certified=stack.deployment.stage is Stage.PRODUCTION, login=True)
+        enrol_operator(stack.operator)
+        self._records.save_settings(Settings(solve_seconds=_SOLVE_SECONDS))
+        self._begin(day)
+        self.step()
+
+    @property
+    def cycle(self) -> Cycle:
+        return self._records.cycle(self.day)
+
+    def next_step(self) -> tuple[str, datetime | None]:
+        """What the next step is called, and the time that it moves the clock to. It has none if it is a new day."""
+        cycle, now = self.cycle, self.stack.clock.now()
+        deadlines = cycle.deadlines
+        if cycle.phase is Phase.CLOSED:
+            return "Start the next day", None
+        if now < deadlines.opens:
+            return "Open submissions", deadlines.opens
+        if now < deadlines.cutoff + GRACE:
+            return "Reach the cutoff, and solve", deadlines.cutoff + GRACE
+        if cycle.outcome is None:
+            return "Reach the deadline for answers", deadlines.answer_by + 2 * GRACE
+        return "Close the day", deadlines.closes
+
+    def step(self) -> None:
+        with self._alone():
+            if moment := self.next_step()[1]:
+                self.stack.advance_to(moment)
+            else:
+                self._load_market(day := self.day + timedelta(days=1))
+                self._begin(day)
+
+    def firms(self) -> list[PracticeFirm]:
+        cycle, receipts = self.cycle, self._records.receipts(self.day)
+        traders = cycle.offer.traders if cycle.offer and cycle.awaits_answers else ()
+        owing = set(traders) - set(decisions(receipts, cycle.round))
+        return [
+            PracticeFirm(firm, bool(standing_file(own for own in receipts if own.upload.firm == firm)), firm in owing)
+            for firm in self._files
+        ]
+
+    def file_of(self, firm: str, *, spoiled: bool = False) -> bytes:
+        """A spoiled file has a quantity and a date that cannot be read."""
+        if firm not in self._files:
+            raise NotFound("There is no such practice firm.")
+        rows = [line.split(b",") for line in io.BytesIO(self._files[firm].read_bytes())]
+        if spoiled:
+            rows[4][4], rows[7][1] = b"12.5", b"next Friday"
+        return b"".join(b",".join(row) for row in rows)
+
+    def act_for(self, firm: str, request: str) -> None:
+        desk, content = FirmDesk(self.stack.deployment.firm_bucket, firm, self.day), self.file_of(firm)
+        if request == "submit":
+            desk.upload("both.csv", content)
+        elif request in ("approve", "reject") and "detail.csv" in desk.files():
+            desk.upload(request, desk.token())
+        else:
+            raise NotNow(f"{firm} has no proposal to answer.")
+        self.stack.rest()
+
+    def _load_market(self, day: date) -> None:
+        market = self._folder / str(day)
+        write_practice_market(market, day, venue=self.stack.deployment.venue)
+        self._files, self._prices = firm_files(market), market / "prices.csv"
+
+    def _begin(self, day: date) -> None:
+        if self._records.configured_kind(day) is not DayKind.MATCH:
+            self._records.configure_day(day, DayKind.MULTILATERAL)
+        self.stack.deployment.private_bucket.write(places.price_drops(day) + "prices.csv", self._prices.read_bytes())
+        self.stack.rest()
+        self.stack.run_schedule(day)
+        self.day = day
+
+    @contextmanager
+    def _alone(self) -> Iterator[None]:
+        if not self._one_step.acquire(blocking=False):
+            raise NotNow("The last step is still running.")
+        try:
+            yield
+        finally:
+            self._one_step.release()

@@ -1,0 +1,1 @@
+"""The HTTP API. Sessions, firms and operators each have their own routes, function and role."""

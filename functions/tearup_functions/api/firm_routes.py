@@ -1,0 +1,87 @@
+"""A firm's routes. None names a firm: it is the one of the verified login."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from aws_lambda_powertools.event_handler.router import APIGatewayHttpRouter
+from pydantic import BaseModel, Field
+
+from tearup.cycle.uploads import Request
+from tearup.domain.firm import Firm
+from tearup.domain.login import Role
+from tearup.domain.submission import Service
+from tearup.errors import NotSignedIn
+from tearup.formats.proposal_files.review import Review
+from tearup.portal import fetching, sending
+from tearup.portal.day import FirmDay, firm_day
+from tearup_functions.api.resolver import caller
+from tearup_functions.api.session_routes import Done
+from tearup_functions.shared import deployment
+
+router = APIGatewayHttpRouter()
+_TAGS = ["Firm"]
+
+
+class NewUpload(BaseModel):
+    service: Service
+    size: int = Field(description="The file's exact size in bytes")
+
+
+class Answer(BaseModel):
+    decision: Literal["approve", "reject"]
+    token: str = Field(min_length=1, max_length=64, description="The first cell under the detail file's header")
+
+
+@dataclass(frozen=True)
+class Me:
+    email: str
+    role: Role
+    party: str
+
+
+@router.get("/api/me", summary="Whom the login acts for", tags=["Any login"])
+def me() -> Me:
+    login = caller(router, *Role)
+    return Me(login.email, login.role, login.party)
+
+
+@router.get("/api/cycle", summary="The day's state, and the firm's part in it", tags=_TAGS)
+def cycle() -> FirmDay:
+    return firm_day(deployment(), _firm())
+
+
+@router.post("/api/uploads", summary="Get a presigned POST for a position file", tags=_TAGS)
+def upload(body: NewUpload) -> sending.UploadForm:
+    return sending.upload_form(deployment(), _firm(), body.service, body.size)
+
+
+@router.post("/api/withdrawal", summary="Withdraw the file that stands", tags=_TAGS)
+def withdraw() -> sending.Recorded:
+    return sending.withdraw(deployment(), _firm())
+
+
+@router.get("/api/review", summary="The proposal's totals, limits and positions by expiry", tags=_TAGS)
+def review() -> Review:
+    return fetching.review(deployment(), _firm())
+
+
+@router.get("/api/files/<name>", summary="Get a one-minute link to one of the day's files", tags=_TAGS)
+def link(name: str) -> fetching.Link:
+    return fetching.link(deployment(), _firm(), name)
+
+
+@router.post("/api/answer", summary="Approve or reject the proposal", tags=_TAGS)
+def answer(body: Answer) -> sending.Recorded:
+    return sending.answer(deployment(), _firm(), Request(body.decision), body.token)
+
+
+@router.post("/api/certification/match", summary="Confirm that the match files are understood", tags=_TAGS)
+def confirm_match_files() -> Done:
+    fetching.confirm_match_files(deployment(), _firm())
+    return Done()
+
+
+def _firm() -> Firm:
+    if firm := deployment().records.firm(caller(router, Role.FIRM).party):
+        return firm
+    raise NotSignedIn("Your firm is no longer registered.")

@@ -1,0 +1,105 @@
+"""The console's routes."""
+
+import os
+from datetime import date
+from typing import Literal
+
+from aws_lambda_powertools.event_handler.router import APIGatewayHttpRouter
+from pydantic import BaseModel, Field
+
+from tearup.aws.operator import Operator
+from tearup.cycle.calendar import DayKind
+from tearup.domain.firm import Clearing, Firm
+from tearup.domain.login import Role
+from tearup.domain.submission import Service
+from tearup.operations import certifying, days, firms
+from tearup_functions.api.resolver import caller
+from tearup_functions.api.session_routes import Address, Done
+
+router = APIGatewayHttpRouter()
+_TAGS = ["Operations"]
+
+
+class Reason(BaseModel):
+    reason: str = ""
+
+
+class Profile(BaseModel):
+    emails: list[str] = Field(description="Where notices go")
+    clearing: Clearing | None = None
+    logins: list[str] = Field([], max_length=50, description="Logins to add")
+
+
+class CertificationChange(Reason):
+    change: Literal["certify", "decertify", "waive"]
+    service: Service = Service.MULTILATERAL
+
+
+class Kind(BaseModel):
+    kind: DayKind | None = Field(description="null leaves the date to the venue's calendar")
+
+
+@router.get("/api/ops/day", summary="How a day stands; by default, today", tags=_TAGS)
+def status(date: date | None = None) -> days.DayStatus:
+    deployment = _operator().deployment
+    return days.status(deployment, date or days.today(deployment))
+
+
+@router.post("/api/ops/days/<day>/start", summary="Start a day that the schedule did not", tags=_TAGS)
+def start(day: date) -> Done:
+    days.start(_operator(), day)
+    return Done()
+
+
+@router.post("/api/ops/days/<day>/cancel", summary="Cancel a day", tags=_TAGS)
+def cancel(day: date, body: Reason) -> Done:
+    days.cancel(_operator(), day, body.reason)
+    return Done()
+
+
+@router.post("/api/ops/days/<day>/restart", summary="Start a day again", tags=_TAGS)
+def restart(day: date, body: Reason) -> Done:
+    days.restart(_operator(), day, body.reason)
+    return Done()
+
+
+@router.get("/api/ops/calendar", summary="The configured dates", tags=_TAGS)
+def calendar() -> list[days.CalendarDate]:
+    return days.calendar(_operator().deployment)
+
+
+@router.put("/api/ops/calendar/<day>", summary="Set what runs on a date", tags=_TAGS)
+def configure(day: date, body: Kind) -> Done:
+    days.configure(_operator().deployment, [day], body.kind)
+    return Done()
+
+
+@router.get("/api/ops/firms", summary="Each firm's profile, logins and certification", tags=_TAGS)
+def standings() -> list[certifying.FirmStanding]:
+    return certifying.standings(_operator().deployment)
+
+
+@router.put("/api/ops/firms/<firm>", summary="Register a firm, or change its profile", tags=_TAGS)
+def register(firm: str, body: Profile) -> Done:
+    firms.register(_operator(), Firm(firm, tuple(dict.fromkeys(body.emails)), body.clearing), body.logins)
+    return Done()
+
+
+@router.post("/api/ops/firms/<firm>/certification", summary="Certify, decertify, or waive declines", tags=_TAGS)
+def change_certification(firm: str, body: CertificationChange) -> Done:
+    if body.change == "waive":
+        certifying.waive(_operator(), firm, body.reason)
+    else:
+        change = certifying.certify if body.change == "certify" else certifying.decertify
+        change(_operator(), firm, body.service, body.reason)
+    return Done()
+
+
+@router.post("/api/ops/revocations", summary="End one of a firm's logins", tags=_TAGS)
+def revoke(body: Address) -> Done:
+    firms.remove_login(_operator(), body.email, Role.FIRM)
+    return Done()
+
+
+def _operator() -> Operator:
+    return Operator.described_by(caller(router, Role.OPERATOR).email, os.environ)

@@ -1,0 +1,98 @@
+"""What the API's functions share: who is calling, and how a refusal becomes a response."""
+
+import json
+from collections.abc import Callable, Collection
+from dataclasses import asdict, dataclass
+
+from aws_lambda_powertools.event_handler import APIGatewayHttpResolver, Response
+from aws_lambda_powertools.event_handler.api_gateway import Router
+from aws_lambda_powertools.event_handler.openapi.exceptions import RequestValidationError
+from aws_lambda_powertools.utilities.typing import LambdaContext
+
+from tearup.aws.sessions import NewPasswordNeeded
+from tearup.domain.login import Login, Role
+from tearup.errors import NotAllowed, NotFound, NotNow, NotSignedIn, Refused, TooOften
+from tearup.portal.sending import WrongToken
+from tearup_functions.shared import Event, deployment, logger
+
+_REFUSALS: list[tuple[type[Refused], int, str]] = [
+    (NewPasswordNeeded, 409, "new password needed"),
+    (WrongToken, 400, "wrong token"),
+    (NotSignedIn, 401, "not signed in"),
+    (NotAllowed, 403, "not allowed"),
+    (NotFound, 404, "not found"),
+    (NotNow, 409, "not now"),
+    (TooOften, 429, "too often"),
+    (Refused, 400, "refused"),
+]
+
+
+@dataclass(frozen=True)
+class Problem:
+    error: str  # for programs
+    message: str  # for people
+
+
+def resolver(*routers: Router) -> APIGatewayHttpResolver:
+    app = APIGatewayHttpResolver(enable_validation=True)
+    for router in routers:
+        app.include_router(router)
+    app.exception_handler(Refused)(_refused)
+    app.exception_handler(RequestValidationError)(_malformed)
+    app.not_found(lambda _: _refused(NotFound("There is no such route.")))
+    return app
+
+
+def serving(*routers: Router, roles: Collection[Role] = ()) -> Callable[[Event, LambdaContext], Event]:
+    """A handler for the routes. With `roles`, any other caller is refused before its request is read."""
+    app = resolver(*routers)
+
+    def respond(event: Event, context: LambdaContext) -> Event:
+        try:
+            if roles:
+                app.append_context(login=_allowed(_login_in(event), roles))
+            response: Event = app.resolve(event, context)
+        except Refused as refusal:
+            status, problem = _problem(refusal)
+            response = {"statusCode": status, "body": json.dumps(asdict(problem))}
+        logger.append_keys(method=event["requestContext"]["http"]["method"], status=response["statusCode"])
+        return response | {"headers": {"Content-Type": "application/json", "Cache-Control": "no-store"}}
+
+    return respond
+
+
+def caller(router: Router, *roles: Role) -> Login:
+    return _allowed(router.context["login"], roles)
+
+
+def _login_in(event: Event) -> Login:
+    """The login in the token that API Gateway has verified. Nothing else in a request says who is calling."""
+    claims = (event["requestContext"].get("authorizer") or {}).get("jwt", {}).get("claims", {})
+    name = claims.get("username") if claims.get("token_use") == "access" else None
+    login = deployment().registry.login(name) if name else None
+    if not login or login.subject != claims.get("sub"):
+        raise NotSignedIn("Sign in again.")
+    logger.append_keys(login=login.email)
+    return login
+
+
+def _allowed(login: Login, roles: Collection[Role]) -> Login:
+    if login.role not in roles:
+        raise NotAllowed("This route is not for your kind of login.")
+    return login
+
+
+def _problem(refusal: Refused) -> tuple[int, Problem]:
+    status, error = next((status, error) for kind, status, error in _REFUSALS if isinstance(refusal, kind))
+    return status, Problem(error, str(refusal))
+
+
+def _refused(refusal: Refused) -> Response[Problem]:
+    status, problem = _problem(refusal)
+    return Response(status, "application/json", problem)
+
+
+def _malformed(failure: RequestValidationError) -> Response[Problem]:
+    """It names the fields, and never repeats their values."""
+    faults = (f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}" for fault in failure.errors())
+    return _refused(Refused(f"The request is malformed. {'; '.join(faults)}"))

@@ -1,0 +1,67 @@
+"""Signing in and out. These routes take no token."""
+
+from dataclasses import dataclass
+
+from aws_lambda_powertools.event_handler.router import APIGatewayHttpRouter
+from pydantic import BaseModel, Field
+
+from tearup.aws.sessions import Session, Sessions
+from tearup_functions.shared import setting
+
+router = APIGatewayHttpRouter()
+_TAGS = ["Session"]
+
+
+class Address(BaseModel):
+    email: str = Field(min_length=1, max_length=128)
+
+
+class Credentials(Address):
+    password: str = Field(min_length=1, max_length=256)
+    new_password: str = Field("", max_length=256, description="Needed if the password is a temporary one")
+
+
+class Reset(Address):
+    code: str = Field(min_length=1, max_length=64)
+    new_password: str = Field(min_length=1, max_length=256)
+
+
+class RefreshToken(BaseModel):
+    refresh_token: str = Field(min_length=1, max_length=8192)
+
+
+@dataclass(frozen=True)
+class Done:
+    done: bool = True
+
+
+@router.post("/api/session", summary="Sign in", tags=_TAGS)
+def sign_in(body: Credentials) -> Session:
+    return _sessions().sign_in(body.email, body.password, body.new_password)
+
+
+@router.post("/api/session/refresh", summary="Get a new access token", tags=_TAGS)
+def refresh(body: RefreshToken) -> Session:
+    return _sessions().refresh(body.refresh_token)
+
+
+@router.post("/api/session/end", summary="Sign out", tags=_TAGS)
+def sign_out(body: RefreshToken) -> Done:
+    _sessions().sign_out(body.refresh_token)
+    return Done()
+
+
+@router.post("/api/session/reset-code", summary="Mail a code for resetting a password", tags=_TAGS)
+def send_reset_code(body: Address) -> Done:
+    _sessions().send_reset_code(body.email)
+    return Done()
+
+
+@router.post("/api/session/reset", summary="Reset a password with the mailed code", tags=_TAGS)
+def reset_password(body: Reset) -> Done:
+    _sessions().reset_password(body.email, body.code.strip(), body.new_password)
+    return Done()
+
+
+def _sessions() -> Sessions:
+    return Sessions(setting("UserPoolClient"))

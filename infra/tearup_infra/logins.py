@@ -1,0 +1,39 @@
+"""The Cognito user pool. Whom a login acts for is in the table, where only operators can write it."""
+
+from aws_cdk import Duration, RemovalPolicy
+from aws_cdk import aws_cognito as cognito
+from constructs import Construct
+
+from tearup_infra.nag import accept
+
+
+class Logins(Construct):
+    def __init__(self, scope: Construct, name: str, portal_url: str) -> None:
+        super().__init__(scope, name)
+        self.pool = cognito.UserPool(
+            self,
+            "Pool",
+            self_sign_up_enabled=False,
+            sign_in_case_sensitive=False,
+            account_recovery=cognito.AccountRecovery.EMAIL_ONLY,
+            auto_verify=cognito.AutoVerifiedAttrs(email=True),
+            password_policy=cognito.PasswordPolicy(
+                min_length=12, require_digits=True, require_lowercase=True, require_symbols=True, require_uppercase=True
+            ),
+            user_invitation=cognito.UserInvitationConfig(
+                email_subject="Your Tearup login",
+                email_body=f"Sign in at {portal_url} as {{username}} with this temporary password: {{####}}",
+            ),
+            removal_policy=RemovalPolicy.RETAIN,
+        )
+        accept(self.pool, "COG2", "Programs sign in too. An answer needs the approval token as well as the login.")
+        accept(self.pool, "COG8", "Threat protection is a paid plan, and would see only a function's address.")
+        self.client = self.pool.add_client(
+            "Client",
+            auth_flows=cognito.AuthFlow(user_password=True),
+            disable_o_auth=True,
+            prevent_user_existence_errors=True,
+            access_token_validity=Duration.minutes(15),
+            id_token_validity=Duration.minutes(15),
+            refresh_token_validity=Duration.hours(12),
+        )

@@ -1,0 +1,81 @@
+"""The portal's one address: CloudFront, in front of the static page and the API."""
+
+from importlib import resources
+
+from aws_cdk import Duration, Fn
+from aws_cdk import aws_apigatewayv2 as gateway
+from aws_cdk import aws_cloudfront as cloudfront
+from aws_cdk import aws_cloudfront_origins as origins
+from aws_cdk import aws_s3 as s3
+from aws_cdk import aws_s3_deployment as deployment
+from constructs import Construct
+
+from tearup_infra.nag import accept, accept_page_deployment
+from tearup_infra.storage import Storage
+
+
+class Site(Construct):
+    def __init__(self, scope: Construct, name: str, storage: Storage, api: gateway.HttpApi) -> None:
+        super().__init__(scope, name)
+        # Nothing is cached: the page is small, and an API response is for one firm.
+        shared = {
+            "cache_policy": cloudfront.CachePolicy.CACHING_DISABLED,
+            "response_headers_policy": self._headers(storage.firm_bucket),
+        }
+        distribution = cloudfront.Distribution(
+            self,
+            "Distribution",
+            default_root_object="index.html",
+            default_behavior=cloudfront.BehaviorOptions(
+                origin=origins.S3BucketOrigin.with_origin_access_control(storage.page_bucket),
+                viewer_protocol_policy=cloudfront.ViewerProtocolPolicy.REDIRECT_TO_HTTPS,
+                **shared,  # type: ignore[arg-type]
+            ),
+            additional_behaviors={
+                "/api/*": cloudfront.BehaviorOptions(
+                    origin=origins.HttpOrigin(Fn.select(2, Fn.split("/", api.api_endpoint))),
+                    viewer_protocol_policy=cloudfront.ViewerProtocolPolicy.HTTPS_ONLY,
+                    allowed_methods=cloudfront.AllowedMethods.ALLOW_ALL,
+                    origin_request_policy=cloudfront.OriginRequestPolicy.ALL_VIEWER_EXCEPT_HOST_HEADER,
+                    **shared,  # type: ignore[arg-type]
+                )
+            },
+        )
+        accept(distribution, "CFR1", "Firms may be anywhere.")
+        accept(distribution, "CFR2", "The page is static, and the API is throttled and takes only verified tokens.")
+        accept(distribution, "CFR3", "The API and the page's bucket keep their own access logs.")
+        accept(
+            distribution, "CFR4", "The least TLS version can be set only with a domain and certificate of one's own."
+        )
+        self.url = f"https://{distribution.distribution_domain_name}/"
+
+        page = deployment.Source.asset(str(resources.files("tearup_web") / "page"))
+        no_cache = [deployment.CacheControl.no_cache()]
+        deployment.BucketDeployment(
+            self, "Page", sources=[page], destination_bucket=storage.page_bucket, cache_control=no_cache
+        )
+        accept_page_deployment(self, storage.page_bucket)
+        # Naming this distribution would make a cycle. The signature is what admits a request, and there are no cookies.
+        storage.firm_bucket.add_cors_rule(
+            allowed_origins=["https://*.cloudfront.net"], allowed_methods=[s3.HttpMethods.GET, s3.HttpMethods.POST]
+        )
+
+    def _headers(self, firm_bucket: s3.IBucket) -> cloudfront.ResponseHeadersPolicy:
+        policy = (
+            "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+            f"connect-src 'self' https://{firm_bucket.bucket_regional_domain_name}; "
+            "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
+        )
+        security = cloudfront.ResponseSecurityHeadersBehavior(
+            content_security_policy=cloudfront.ResponseHeadersContentSecurityPolicy(
+                content_security_policy=policy, override=True
+            ),
+            content_type_options=cloudfront.ResponseHeadersContentTypeOptions(override=True),
+            referrer_policy=cloudfront.ResponseHeadersReferrerPolicy(
+                referrer_policy=cloudfront.HeadersReferrerPolicy.NO_REFERRER, override=True
+            ),
+            strict_transport_security=cloudfront.ResponseHeadersStrictTransportSecurity(
+                access_control_max_age=Duration.days(365), override=True
+            ),
+        )
+        return cloudfront.ResponseHeadersPolicy(self, "Headers", security_headers_behavior=security)

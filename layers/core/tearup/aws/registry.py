@@ -1,0 +1,47 @@
+"""Who may do what: logins, certifications, and progress towards them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from tearup import clock
+from tearup.aws.table import Table
+from tearup.cycle.certification import Certification, Progress, Task
+from tearup.domain.login import Login
+
+# Partition keys. The stack's access policies are written from them.
+LOGINS = "LOGINS"
+CERTIFICATIONS = "CERTIFICATIONS"
+PROGRESS = "PROGRESS"
+
+
+@dataclass(frozen=True)
+class Registry:
+    table: Table
+
+    def logins(self) -> list[Login]:
+        return list(self.table.query(Login, LOGINS))
+
+    def login(self, email: str) -> Login | None:
+        return self.table.get(Login, (LOGINS, email.lower()))
+
+    def add_login(self, login: Login) -> Login:
+        return self.table.add((LOGINS, login.email), login)
+
+    def remove_login(self, email: str) -> None:
+        self.table.delete((LOGINS, email.lower()))
+
+    def certification(self, firm: str) -> Certification:
+        return self.table.get(Certification, (CERTIFICATIONS, firm)) or Certification(firm)
+
+    def certifications(self) -> dict[str, Certification]:
+        return {found.firm: found for found in self.table.query(Certification, CERTIFICATIONS)}
+
+    def change_certification(self, firm: str, move: Callable[[Certification], Certification]) -> Certification:
+        return self.table.change(Certification, (CERTIFICATIONS, firm), move, first=Certification(firm))
+
+    def progress(self, firm: str = "") -> list[Progress]:
+        """One firm's, or every firm's."""
+        return list(self.table.query(Progress, PROGRESS, firm and f"{firm}#"))
+
+    def record_progress(self, firm: str, task: Task) -> None:
+        self.table.put((PROGRESS, f"{firm}#{task.name}"), Progress(firm, task, clock.now()))

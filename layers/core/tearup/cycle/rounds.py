@@ -1,0 +1,73 @@
+"""One proposal, and how it ended."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from typing import Self
+
+from tearup.cycle.answers import decisions
+from tearup.cycle.uploads import Receipt, Request
+from tearup.domain.firm import PRACTICE_CONTRA
+from tearup.domain.proposal import Proposal
+
+
+class Outcome(StrEnum):
+    """How the multilateral service ended. Only APPROVED makes trades."""
+
+    NOT_OFFERED = "not offered"
+    TOO_FEW = "too few firms"
+    NO_PRICES = "no prices"
+    FAILED = "failed"
+    TOO_LATE = "too late"
+    NO_TRADES = "no trades"
+    CANCELLED = "cancelled"
+    DECLINED = "declined"
+    APPROVED = "approved"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Offer:
+    """The audited proposal that goes to the firms."""
+
+    version_id: str  # of the stored proposal, which a solver that is still running cannot change
+    traders: tuple[str, ...]  # the firms whose approval is needed
+    contracts: int
+    benefit_cents: int
+    bound_cents: int
+    gap: float
+
+    @classmethod
+    def of(cls, proposal: Proposal, version_id: str) -> Self:
+        return cls(
+            version_id=version_id,
+            traders=tuple(firm for firm in proposal.trading_firms if firm != PRACTICE_CONTRA),
+            contracts=proposal.contracts,
+            benefit_cents=proposal.benefit_cents,
+            bound_cents=proposal.bound_cents,
+            gap=proposal.gap,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Round:
+    """A round that has ended."""
+
+    number: int
+    upload_ids: dict[str, str]  # by firm, the file that it took part with
+    prices_version_id: str
+    offer: Offer | None
+    outcome: Outcome
+    decided_at: datetime
+
+    def declined(self, receipts: Iterable[Receipt], answer_by: datetime) -> dict[str, bool]:
+        """Whether each firm declined. Silence does, unless the review ended before the deadline."""
+        if not self.offer or self.outcome not in (Outcome.APPROVED, Outcome.DECLINED):
+            return {}
+        answers = decisions(receipts, self.number)
+        silence_counts = self.decided_at >= answer_by and Request.REJECT not in answers.values()
+        return {
+            firm: answers.get(firm) is not Request.APPROVE
+            for firm in self.offer.traders
+            if firm in answers or silence_counts
+        }

@@ -1,0 +1,86 @@
+"""Each firm's standing, and an operator's changes to it."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from tearup.aws.deployment import Deployment
+from tearup.aws.operator import Operator
+from tearup.cycle.actions import Action
+from tearup.cycle.calendar import local_date
+from tearup.cycle.certification import Certification, Stage, Task, TaskState, checklist
+from tearup.domain.firm import Clearing
+from tearup.domain.login import Role
+from tearup.domain.submission import Service
+from tearup.errors import Refused
+from tearup.operations.firms import registered
+
+
+@dataclass(frozen=True)
+class FirmStanding:
+    id: str
+    emails: tuple[str, ...]
+    logins: list[str]
+    clearing: Clearing | None
+    match: bool
+    multilateral: bool
+    declines: list[date]  # in a row
+    needs_retest: bool
+    actions: tuple[Action, ...]
+    tasks: list[TaskState]  # only in the certification stage
+
+
+def standings(deployment: Deployment) -> list[FirmStanding]:
+    registry, is_testing = deployment.registry, deployment.stage is Stage.CERTIFICATION
+    logins, certifications, progress = registry.logins(), registry.certifications(), registry.progress()
+    return [
+        FirmStanding(
+            firm.id,
+            firm.emails,
+            [login.email for login in logins if (login.role, login.party) == (Role.FIRM, firm.id)],
+            firm.clearing,
+            certification.match,
+            certification.multilateral,
+            [day for day, _ in certification.declines],
+            certification.needs_retest,
+            certification.actions,
+            checklist(done for done in progress if done.firm == firm.id) if is_testing else [],
+        )
+        for firm in deployment.records.firms()
+        for certification in [certifications.get(firm.id, Certification(firm.id))]
+    ]
+
+
+def certify(
+    operator: Operator, firm_id: str, service: Service, reason: str = "", tested_on: Deployment | None = None
+) -> None:
+    """With `tested_on`, only if that certification stage has a record of every task."""
+    firm = registered(operator, firm_id)
+    if service.has_multilateral and not firm.clearing:
+        raise Refused(f"{firm.id} has no clearing details, so it cannot be certified for multilateral compression.")
+    if tested_on and (left := _tasks_left(tested_on, operator.deployment.registry.certification(firm.id), service)):
+        raise Refused("\n  ".join([f"{firm.id} has yet to:", *left]))
+    action = operator.action(f"certified for {service}", reason)
+    operator.deployment.registry.change_certification(firm.id, lambda before: before.set_for(service, True, action))
+
+
+def decertify(operator: Operator, firm_id: str, service: Service, reason: str) -> None:
+    firm, action = registered(operator, firm_id), operator.action(f"decertified for {service}", reason)
+    action.with_reason_given()
+    operator.deployment.registry.change_certification(firm.id, lambda before: before.set_for(service, False, action))
+
+
+def waive(operator: Operator, firm_id: str, reason: str) -> None:
+    firm, action = registered(operator, firm_id), operator.action("waived the declines", reason)
+    operator.deployment.registry.change_certification(firm.id, lambda before: before.waived(action))
+
+
+def _tasks_left(stage: Deployment, certification: Certification, service: Service) -> list[Task]:
+    if stage.stage is not Stage.CERTIFICATION:
+        raise Refused("That stack is not a certification stage.")
+    since = certification.declines[-1][0] if certification.needs_retest else date.min
+    done = {
+        progress.task
+        for progress in stage.registry.progress(certification.firm)
+        if progress.task.service is Service.MATCH or local_date(progress.done_at, stage.venue) > since
+    }
+    return [task for task in Task if service in (task.service, Service.BOTH) and task not in done]

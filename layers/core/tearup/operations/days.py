@@ -1,0 +1,156 @@
+"""The calendar, how a day stands, and starting or cancelling it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
+
+from tearup import clock
+from tearup.aws import functions
+from tearup.aws.deployment import Deployment
+from tearup.aws.operator import Operator
+from tearup.cycle import places
+from tearup.cycle.actions import Action
+from tearup.cycle.answers import decisions
+from tearup.cycle.calendar import DayKind, Deadlines, local_date, why_closed
+from tearup.cycle.certification import Stage
+from tearup.cycle.cycle import Cycle, Phase
+from tearup.cycle.rounds import Outcome
+from tearup.cycle.uploads import Receipt, standing_file
+from tearup.domain.submission import Service
+from tearup.errors import NotNow
+from tearup.steps.day import kind_of
+
+
+@dataclass(frozen=True)
+class CalendarDate:
+    date: date
+    kind: DayKind
+    although: str | None  # why the venue's calendar would have it closed
+
+
+@dataclass(frozen=True)
+class FirmProgress:
+    firm: str
+    service: Service | None  # of the file that stands
+    received_at: datetime | None
+    refused_files: int
+    answer: str  # approve, reject, awaited or none; empty if none is needed
+    wrong_tokens: int
+
+
+@dataclass(frozen=True)
+class Gap:
+    contracts: int
+    firms: int
+    gap: float
+
+
+@dataclass(frozen=True)
+class Execution:
+    arn: str
+    url: str
+    status: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class DayStatus:
+    date: date
+    now: datetime
+    time_zone: str
+    stage: Stage
+    kind: DayKind
+    deadlines: Deadlines
+    has_listing: bool
+    has_prices: bool
+    phase: Phase | None = None  # None if the day has not started
+    round: int = 1
+    outcome: Outcome | None = None
+    proposal: Gap | None = None
+    execution: Execution | None = None
+    alerts: tuple[str, ...] = ()
+    actions: tuple[Action, ...] = ()
+    firms: list[FirmProgress] = field(default_factory=list)
+
+
+def today(deployment: Deployment) -> date:
+    return local_date(clock.now(), deployment.venue)
+
+
+def calendar(deployment: Deployment) -> list[CalendarDate]:
+    return [
+        CalendarDate(day.business_date, day.kind, None if day.kind is DayKind.CLOSED else closed)
+        for day in deployment.records.configured_days()
+        for closed in [why_closed(deployment.venue, day.business_date)]
+    ]
+
+
+def configure(deployment: Deployment, days: Collection[date], kind: DayKind | None) -> None:
+    if started := [str(day) for day in days if deployment.records.find_cycle(day)]:
+        raise NotNow(f"Nothing was changed, as {', '.join(started)} has started.")
+    for day in days:
+        deployment.records.configure_day(day, kind)
+
+
+def status(deployment: Deployment, day: date) -> DayStatus:
+    records, private, timeline = deployment.records, deployment.private_bucket, deployment.timeline
+    unstarted = DayStatus(
+        date=day,
+        now=clock.now(),
+        time_zone=deployment.venue.time_zone,
+        stage=deployment.stage,
+        kind=kind_of(deployment, day),
+        deadlines=Deadlines.on(day, deployment.venue),
+        has_listing=bool(private.find(places.listing(day))),
+        has_prices=bool(private.current(places.price_drops(day))),
+    )
+    if not (cycle := records.find_cycle(day)):
+        return unstarted
+    receipts, offer = records.receipts(day), cycle.offer
+    return replace(
+        unstarted,
+        deadlines=cycle.deadlines,
+        has_prices=unstarted.has_prices or bool(cycle.prices_version_id),
+        phase=cycle.phase,
+        round=cycle.round,
+        outcome=cycle.outcome,
+        proposal=Gap(offer.contracts, len(offer.traders), offer.gap) if offer else None,
+        execution=Execution(timeline.execution_arn(cycle), timeline.console_url(cycle), timeline.status(cycle)),
+        alerts=cycle.alerts,
+        actions=cycle.actions,
+        firms=[_progress(cycle, firm.id, receipts) for firm in records.firms()],
+    )
+
+
+def start(operator: Operator, day: date) -> None:
+    """Starts a day that the schedule did not, such as the day of the deployment."""
+    if (cycle := operator.deployment.records.find_cycle(day)) and cycle.is_cancelled:
+        raise NotNow(f"{day} was cancelled. Use restart to start it again.")
+    if not functions.call(operator.start_function, {"business_date": str(day)})["started"]:
+        raise NotNow(f"The venue is closed on {day}. Open it in the calendar first.")
+
+
+def cancel(operator: Operator, day: date, reason: str) -> None:
+    _order(operator, "cancel", day, reason)
+
+
+def restart(operator: Operator, day: date, reason: str = "") -> None:
+    _order(operator, "restart", day, reason)
+
+
+def _order(operator: Operator, action: str, day: date, reason: str) -> None:
+    event = {"action": action, "business_date": str(day), "by": operator.name, "reason": reason}
+    functions.call(operator.start_function, event)
+
+
+def _progress(cycle: Cycle, firm: str, receipts: list[Receipt]) -> FirmProgress:
+    own = [receipt for receipt in receipts if receipt.upload.firm == firm]
+    entry = standing_file(own) if cycle.entries is None else cycle.entries.get(firm)
+    owed = ("none" if cycle.outcome else "awaited") if cycle.offer and firm in cycle.offer.traders else ""
+    return FirmProgress(
+        firm,
+        entry.service if entry else None,
+        entry.upload.received_at if entry else None,
+        sum(not receipt.accepted and not receipt.upload.request.is_answer for receipt in own),
+        str(decisions(own, cycle.round).get(firm, owed)),
+        sum(receipt.wrong_token for receipt in own),
+    )

@@ -1,0 +1,176 @@
+"""Today as one firm sees it. It is built from the firm's own records and from facts that all firms share."""
+
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
+from enum import StrEnum
+
+from tearup import clock
+from tearup.aws.deployment import Deployment
+from tearup.cycle import places
+from tearup.cycle.answers import decisions, paused_until
+from tearup.cycle.calendar import DayKind, Deadlines, local_date
+from tearup.cycle.certification import Bars, Stage, TaskState, checklist
+from tearup.cycle.cycle import Cycle, Phase
+from tearup.cycle.notices import CANCELLED, Message, Notices
+from tearup.cycle.rounds import Outcome
+from tearup.cycle.uploads import Receipt, Request, Upload, standing_file
+from tearup.domain.firm import Firm
+from tearup.domain.submission import Service
+from tearup.steps import permits
+from tearup.steps.day import kind_of
+from tearup.steps.inbox import uploads_of
+
+_MOST_UPLOADS_SHOWN = 50
+
+
+class State(StrEnum):
+    NO_SERVICE = "no service"
+    NOT_OPEN = "not open"
+    UPLOAD = "upload"
+    STAND_BY = "stand by"
+    REVIEW = "review"
+    OUTCOME = "outcome"
+    MATCH_FILES = "match files"
+    CLOSED = "closed"
+    CANCELLED = "cancelled"
+
+
+class Verdict(StrEnum):
+    CHECKING = "checking"
+    ACCEPTED = "accepted"
+    REFUSED = "refused"
+
+
+@dataclass(frozen=True)
+class Sent:
+    id: str
+    request: Request
+    received_at: datetime
+    verdict: Verdict
+    summary: str = ""
+    report: str = ""  # the name of a file to download
+    counts_for: Service | None = None  # if it is the file that stands
+
+
+@dataclass(frozen=True)
+class OwnProposal:
+    round: int
+    has_trades: bool
+    answer: Request | None
+    paused_until: datetime | None  # after too many wrong tokens
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    size: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class FirmDay:
+    firm: str
+    stage: Stage
+    date: date
+    now: datetime
+    time_zone: str
+    currency: str
+    state: State
+    deadlines: Deadlines
+    barred: Bars
+    sent: list[Sent] = field(default_factory=list)  # files and withdrawals, newest first
+    proposal: OwnProposal | None = None
+    outcome: Outcome | None = None
+    notices: list[Message] = field(default_factory=list)
+    files: list[File] = field(default_factory=list)
+    tasks: list[TaskState] = field(default_factory=list)  # only in the certification stage
+
+
+def todays_cycle(deployment: Deployment) -> Cycle | None:
+    return deployment.records.find_cycle(local_date(clock.now(), deployment.venue))
+
+
+def state_of(cycle: Cycle, firm: str, now: datetime) -> State:
+    """The clock opens and closes the portal, so a step that is late or has failed cannot keep it open."""
+    if cycle.is_cancelled:
+        return State.CANCELLED
+    if now >= cycle.deadlines.closes or cycle.phase is Phase.CLOSED:
+        return State.CLOSED
+    if now < cycle.deadlines.cutoff:
+        return State.NOT_OPEN if now < cycle.deadlines.opens else State.UPLOAD
+    if cycle.entries is not None and firm not in cycle.entries:
+        return State.OUTCOME
+    if firm in (cycle.matched or ()):
+        return State.MATCH_FILES
+    if firm in cycle.compressing_firms and cycle.awaits_answers:
+        return State.REVIEW
+    is_told = firm in cycle.compressing_firms and cycle.outcome
+    return State.OUTCOME if is_told or cycle.matched is not None else State.STAND_BY
+
+
+def firm_day(deployment: Deployment, firm: Firm) -> FirmDay:
+    now, venue = clock.now(), deployment.venue
+    today = local_date(now, venue)
+    cycle = deployment.records.find_cycle(today)
+    kind = (DayKind.MULTILATERAL if cycle.multilateral else DayKind.MATCH) if cycle else kind_of(deployment, today)
+    deadlines = cycle.deadlines if cycle else Deadlines.on(today, venue)
+    unstarted = State.CLOSED if now >= deadlines.closes else State.NOT_OPEN
+    day = FirmDay(
+        firm=firm.id,
+        stage=deployment.stage,
+        date=today,
+        now=now,
+        time_zone=venue.time_zone,
+        currency=venue.currency,
+        state=state_of(cycle, firm.id, now) if cycle else State.NO_SERVICE if kind is DayKind.CLOSED else unstarted,
+        deadlines=deadlines,
+        barred=permits.bars_on(deployment, firm, multilateral_day=kind is not DayKind.MATCH),
+        tasks=checklist(deployment.registry.progress(firm.id)) if deployment.stage is Stage.CERTIFICATION else [],
+    )
+    if day.state is State.CANCELLED:
+        return replace(day, notices=[CANCELLED])
+    return _with_own_part(deployment, day, cycle) if cycle and day.state not in (State.NOT_OPEN, State.CLOSED) else day
+
+
+def has_proposal(cycle: Cycle, firm: str) -> bool:
+    """Whether the firm's proposal files are out, and have not been taken back."""
+    is_out = cycle.awaits_answers or cycle.outcome in (Outcome.APPROVED, Outcome.DECLINED, Outcome.NO_TRADES)
+    return is_out and firm in cycle.compressing_firms
+
+
+def files_of(deployment: Deployment, cycle: Cycle, firm: str) -> list[File]:
+    prefix, is_out = places.results(firm, cycle.business_date), has_proposal(cycle, firm)
+    files = (File(found.key.removeprefix(prefix), found.size) for found in deployment.firm_bucket.current(prefix))
+    return [
+        file for file in files if file.name != places.REVIEW_FILE and (is_out or file.name not in places.PROPOSAL_FILES)
+    ]
+
+
+def _with_own_part(deployment: Deployment, day: FirmDay, cycle: Cycle) -> FirmDay:
+    firm = day.firm
+    receipts = deployment.records.receipts(day.date, firm)
+    standing = standing_file(receipts) if cycle.entries is None else cycle.entries.get(firm)
+    by_id = {receipt.upload.id: receipt for receipt in receipts}
+    uploads = [upload for upload in uploads_of(deployment.firm_bucket, firm, day.date) if not upload.request.is_answer]
+    uploads.sort(key=lambda upload: upload.received_at, reverse=True)
+    sent = (_sent(upload, by_id.get(upload.id), standing) for upload in uploads)
+    proposal = None
+    if cycle.offer and has_proposal(cycle, firm):
+        answer = decisions(receipts, cycle.round).get(firm)
+        proposal = OwnProposal(cycle.round, firm in cycle.offer.traders, answer, paused_until(receipts, day.now))
+    notices = Notices(cycle, deployment.venue, firm, deployment.firm_bucket.name, day.barred)
+    return replace(
+        day,
+        sent=[item for place, item in enumerate(sent) if place < _MOST_UPLOADS_SHOWN or item.counts_for],
+        proposal=proposal,
+        outcome=cycle.outcome if firm in cycle.compressing_firms else None,
+        notices=notices.for_portal(),
+        files=files_of(deployment, cycle, firm),
+    )
+
+
+def _sent(upload: Upload, receipt: Receipt | None, standing: Receipt | None) -> Sent:
+    if not receipt:
+        return Sent(upload.id, upload.request, upload.received_at, Verdict.CHECKING)
+    verdict = Verdict.ACCEPTED if receipt.accepted else Verdict.REFUSED
+    counts_for = standing.service if standing and standing.upload.id == upload.id else None
+    return Sent(upload.id, upload.request, upload.received_at, verdict, receipt.reason, receipt.report, counts_for)

@@ -1,0 +1,67 @@
+"""A firm's review and its downloads."""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from pydantic import TypeAdapter
+
+from tearup import clock
+from tearup.aws.deployment import Deployment
+from tearup.cycle import places
+from tearup.cycle.certification import Stage, Task
+from tearup.cycle.cycle import Cycle
+from tearup.domain.firm import Firm
+from tearup.errors import NotFound, NotNow
+from tearup.formats.proposal_files.review import Review
+from tearup.portal.day import State, files_of, has_proposal, state_of, todays_cycle
+from tearup.steps import permits
+
+LINK_LIFE = timedelta(seconds=60)
+_TASKS = {
+    "trade.csv": Task.TRADE_DOWNLOAD,
+    "detail.csv": Task.DETAIL_DOWNLOAD,
+    **dict.fromkeys(("outright.csv", "spread.csv", "combo.csv", "box.csv"), Task.MATCH_DOWNLOAD),
+}
+
+
+@dataclass(frozen=True)
+class Link:
+    url: str
+    expires_at: datetime
+
+
+def review(deployment: Deployment, firm: Firm) -> Review:
+    cycle, bucket = _in_hours(deployment, firm), deployment.firm_bucket
+    key = places.results(firm.id, cycle.business_date) + places.REVIEW_FILE
+    if not (has_proposal(cycle, firm.id) and bucket.find(key)):
+        raise NotFound("You have no proposal to review.")
+    return TypeAdapter(Review).validate_json(bucket.read(key))
+
+
+def link(deployment: Deployment, firm: Firm, name: str) -> Link:
+    cycle, now = _in_hours(deployment, firm), clock.now()
+    if name not in {file.name for file in files_of(deployment, cycle, firm.id)}:
+        raise NotFound("You have no file of that name today.")
+    if name in _TASKS:
+        permits.record_progress(deployment, firm.id, _TASKS[name])
+    life, day = min(LINK_LIFE, cycle.deadlines.closes - now), cycle.business_date
+    seconds = max(1, math.ceil(life.total_seconds()))
+    url = deployment.firm_bucket.download_url(places.results(firm.id, day) + name, f"{firm.id}-{day}-{name}", seconds)
+    return Link(url, now + life)
+
+
+def confirm_match_files(deployment: Deployment, firm: Firm) -> None:
+    """The last task of certifying for the match service."""
+    if deployment.stage is not Stage.CERTIFICATION:
+        raise NotFound("This is not the certification stage.")
+    if not any(done.task is Task.MATCH_DOWNLOAD for done in deployment.registry.progress(firm.id)):
+        raise NotNow("Download a match file first.")
+    permits.record_progress(deployment, firm.id, Task.MATCH_UNDERSTOOD)
+
+
+def _in_hours(deployment: Deployment, firm: Firm) -> Cycle:
+    cycle = todays_cycle(deployment)
+    if not cycle or state_of(cycle, firm.id, clock.now()) in (State.NOT_OPEN, State.CLOSED, State.CANCELLED):
+        raise NotNow("The day's files can be had only between its opening and its close.")
+    return cycle

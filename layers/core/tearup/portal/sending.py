@@ -1,0 +1,88 @@
+"""A firm's files, withdrawals and answers. Each goes into S3, where it is judged as any other upload is."""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from tearup import clock
+from tearup.aws.deployment import Deployment
+from tearup.cycle import places
+from tearup.cycle.answers import paused_until
+from tearup.cycle.calendar import local_time
+from tearup.cycle.certification import Task
+from tearup.cycle.cycle import Cycle
+from tearup.cycle.uploads import Request, upload_id
+from tearup.domain.firm import Firm
+from tearup.domain.submission import Service
+from tearup.errors import NotAllowed, NotNow, Refused, TooOften
+from tearup.formats.positions import MAX_FILE_BYTES
+from tearup.portal.day import State, state_of, todays_cycle
+from tearup.steps import answers, permits
+
+_FORM_LIFE = timedelta(minutes=5)
+
+
+class WrongToken(Refused):
+    """The token is not that of the firm's proposal."""
+
+
+@dataclass(frozen=True)
+class UploadForm:
+    """POST the fields to the URL as multipart/form-data, and then the file, in a last field named `file`."""
+
+    url: str
+    fields: dict[str, str]
+    expires_at: datetime
+
+
+@dataclass(frozen=True)
+class Recorded:
+    id: str
+    request: Request
+
+
+def upload_form(deployment: Deployment, firm: Firm, service: Service, size: int) -> UploadForm:
+    cycle, now = _taking_files(deployment, firm), clock.now()
+    bars = permits.bars_on(deployment, firm, multilateral_day=cycle.multilateral)
+    if bars.narrowed(service) is not service:
+        raise NotAllowed(bars.why_narrowed(service))
+    if not 0 < size <= MAX_FILE_BYTES:
+        raise Refused(f"The file is larger than {MAX_FILE_BYTES >> 30} GB." if size > 0 else "The file is empty.")
+    life = min(_FORM_LIFE, cycle.deadlines.cutoff - now)
+    key = places.uploads(firm.id, cycle.business_date) + Request(service).file_name
+    return UploadForm(*deployment.firm_bucket.upload_form(key, size, math.ceil(life.total_seconds())), now + life)
+
+
+def withdraw(deployment: Deployment, firm: Firm) -> Recorded:
+    return _put(deployment, _taking_files(deployment, firm), firm, Request.WITHDRAW, b"")
+
+
+def answer(deployment: Deployment, firm: Firm, decision: Request, token: str) -> Recorded:
+    cycle, now, venue = todays_cycle(deployment), clock.now(), deployment.venue
+    if (reason := answers.why_no_answer(cycle, firm.id, now, venue)) or not cycle:
+        raise NotNow(reason)
+    if until := paused_until(deployment.records.receipts(cycle.business_date, firm.id), now):
+        raise TooOften(answers.pause_text(until, venue))
+    sent = _put(deployment, cycle, firm, decision, token.encode(errors="replace"))
+    receipt = answers.judge_answers(deployment, firm.id, cycle.business_date)[sent.id]
+    if not receipt.accepted:
+        raise (WrongToken if receipt.wrong_token else NotNow)(receipt.reason)
+    if decision is Request.APPROVE:
+        permits.record_progress(deployment, firm.id, Task.APPROVAL)
+    return sent
+
+
+def _taking_files(deployment: Deployment, firm: Firm) -> Cycle:
+    if not (cycle := todays_cycle(deployment)):
+        raise NotNow("Submissions are not open.")
+    if (state := state_of(cycle, firm.id, clock.now())) is State.CANCELLED:
+        raise NotNow("Operations have cancelled the day.")
+    if state is not State.UPLOAD:
+        opens, cutoff = (local_time(at, deployment.venue) for at in (cycle.deadlines.opens, cycle.deadlines.cutoff))
+        raise NotNow(f"Files are taken from {opens} to {cutoff}.")
+    return cycle
+
+
+def _put(deployment: Deployment, cycle: Cycle, firm: Firm, request: Request, content: bytes) -> Recorded:
+    key = places.uploads(firm.id, cycle.business_date) + request.file_name
+    return Recorded(upload_id(key, deployment.firm_bucket.write(key, content)), request)

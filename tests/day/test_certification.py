@@ -1,0 +1,74 @@
+"""The certification stage: a firm completes every task by itself."""
+
+import pytest
+
+from tearup.cycle.calendar import why_closed
+from tearup.cycle.certification import Stage, Task
+from tearup.cycle.rounds import Outcome
+from tearup.domain.firm import Firm
+from tearup.domain.venue import CBOE
+from tearup.operations import firms
+from tearup_cli.main import main
+from tests.builders import call, prices, submission
+from tests.day.scenario import BOOKS, CALL, EXPIRY, PUT, position_file, price_file
+from tests.day.web import Caller
+
+LATER = call(4125, EXPIRY.replace(year=2029))
+PRICES = prices({CALL: "210.50", PUT: "95.25", LATER: "300.00"})
+BOOK = submission(
+    {CALL: (10, 21050, 700), LATER: (-7, 30000, 300)}, {"near": (-9, 9, [1, 0]), "all": (-9, 9, [1, 1])}, max_cost=5
+)
+
+
+@pytest.fixture(scope="module")
+def stage():
+    return Stage.CERTIFICATION
+
+
+def test_a_lone_firm_completes_every_task_against_the_practice_contra(day, capsys):
+    north = Caller.signed_in(day.stack, "north")
+    certify = ["ops", "certify", "NORTH", "both", "--tested-on", "Tearup"]
+    while why_closed(CBOE, day.date):
+        day.go_to_the_next()
+    day.drop_prices(price_file(PRICES))
+    day.open(kind=None, priced=False)
+    assert north.upload(position_file(BOOK).replace(b"2028-12-15", b"12/15/2028"))["verdict"] == "refused"
+    day.reach("opens", 5)
+    assert north.upload(position_file(BOOK))["verdict"] == "accepted"
+    day.cut_off()
+
+    assert [row.split(",")[4] for row in north.download("trade.csv").splitlines()[1:]] == ["-5", "4"]
+    north.ok("POST", "answer", decision="approve", token=north.approval_token())
+    assert day.cycle.outcome is Outcome.APPROVED
+    north.refused(409, "POST", "certification/match")
+    assert "NORTH,PRACTICE,5,5" in north.download("outright.csv")
+    assert main(certify) == 1
+    assert capsys.readouterr().err == f"NORTH has yet to:\n  {Task.MATCH_UNDERSTOOD}\n"
+    north.ok("POST", "certification/match")
+
+    assert [bool(task["done_at"]) for task in north.day["tasks"]] == [True] * len(Task)
+    assert main(certify) == 0
+    assert "8 of 8" in capsys.readouterr().out
+
+
+def test_yesterdays_prices_serve_and_limits_in_one_expiry_alone_leave_a_task(day):
+    south = Caller.signed_in(day.stack, "south")
+    day.deployment.private_bucket.write("prices/2026-01-02/prices.csv", price_file(PRICES))
+    day.stack.rest()
+    day.open(priced=False)
+    day.submit("SOUTH", name="multilateral.csv")
+    day.cut_off()
+
+    assert day.cycle.offer.traders == ("SOUTH",)
+    assert [task["task"] for task in south.day["tasks"] if task["done_at"]] == [Task.COMPRESSION_FILE]
+    day.close()
+    assert day.deployment.registry.certification("SOUTH").declines == ()
+
+
+def test_a_firm_with_no_clearing_details_cannot_begin_to_certify_for_compression(day):
+    firms.register(day.stack.operator, Firm("EAST", ("east@example.com",)))
+    day.open()
+    day.upload("EAST", "multilateral.csv", position_file(BOOKS["EAST"]))
+
+    assert day.told("EAST", "needs your clearing details")
+    assert day.subjects("EAST")[-1] == "File refused"

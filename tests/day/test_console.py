@@ -1,0 +1,173 @@
+"""What operators do through the console: certification, cancelling and restarting, and what the alarms tell them."""
+
+import re
+from datetime import UTC, datetime, time, timedelta
+
+import pytest
+
+from tearup.aws.clients import client
+from tearup.cycle.calendar import DayKind
+from tearup.cycle.rounds import Outcome
+from tearup_cli.main import main
+from tests.builders import prices
+from tests.day.scenario import CALL, LONELY, PUT, price_file
+from tests.day.web import Caller
+
+CLEARING = {"efid": "NEWF", "capacity": "M", "account": "A-1", "market_maker_account": "NW1"}
+
+
+@pytest.fixture
+def console(stack):
+    return Caller.signed_in(stack, "operator")
+
+
+def certification(console, firm, change, service="multilateral", reason="a reason"):
+    console.ok("POST", f"ops/firms/{firm}/certification", change=change, service=service, reason=reason)
+
+
+def standing(console, firm):
+    return next(found for found in console.ok("GET", "ops/firms") if found["id"] == firm)
+
+
+def test_a_profile_is_checked_and_compression_needs_clearing_details(console):
+    def refused(firm="NEW", **profile):
+        return console.refused(400, "PUT", f"ops/firms/{firm}", **{"emails": ["new@example.com"]} | profile)
+
+    assert "needs a market maker account" in refused(clearing=CLEARING | {"market_maker_account": ""})
+    assert "EFID must be one code" in refused(clearing=CLEARING | {"efid": "AAAA,BBBB"})
+    assert "account must be" in refused(clearing=CLEARING | {"account": "a\x01b"})
+    assert "body.clearing.capacity" in refused(clearing=CLEARING | {"capacity": "C"})
+    assert "signs in for NORTH" in refused(logins=["North@example.com"])
+    assert "certification stage's contra" in refused("Practice")
+    console.ok("PUT", "ops/firms/NEW", emails=["new@example.com"], logins=["one@example.com", "two@example.com"])
+    assert "no clearing details" in console.refused(400, "POST", "ops/firms/NEW/certification", change="certify")
+    firm_capacity = {"efid": "NEWF", "capacity": "F", "account": "A-1"}
+    console.ok("PUT", "ops/firms/NEW", emails=["new@example.com"], clearing=firm_capacity)
+    certification(console, "NEW", "certify")
+
+    new = standing(console, "NEW")
+    assert (new["logins"], new["match"], new["multilateral"]) == (["one@example.com", "two@example.com"], False, True)
+    assert new["actions"][0]["by"] == "operator@example.com"
+    console.refused(404, "POST", "ops/revocations", email="operator@example.com")
+    assert main(["ops", "remove", "NEW"]) == 0
+    assert console.stack.deployment.registry.login("one@example.com") is None
+
+
+def test_an_uncertified_service_is_disabled_in_the_portal_on_the_s3_path_and_at_the_cutoff(day, console):
+    north = Caller.signed_in(day.stack, "north")
+    certification(console, "NORTH", "decertify")
+    certification(console, "EAST", "decertify", "match")
+    day.open()
+
+    assert north.day["barred"] == {"match": "", "multilateral": "You are not certified for multilateral compression."}
+    assert "not certified" in north.refused(403, "POST", "uploads", service="both", size=10)
+    day.submit("NORTH", name="multilateral.csv")
+    day.submit("EAST", name="match.csv")
+    assert day.subjects("NORTH")[-1] == day.subjects("EAST")[-1] == "File refused"
+    day.submit()
+    certification(console, "SOUTH", "decertify", "match")
+    day.cut_off()
+    assert (day.cycle.compressing_firms, day.cycle.matching_firms) == (["EAST", "SOUTH"], ["NORTH"])
+    for firm in ("NORTH", "SOUTH", "EAST"):
+        certification(console, firm, "certify", "both")
+
+
+def test_two_declines_in_a_row_need_a_retest_unless_they_are_waived(day, console):
+    day.review()
+    day.answer("SOUTH", "reject")
+    day.close()
+    assert (standing(console, "NORTH")["declines"], len(standing(console, "SOUTH")["declines"])) == ([], 1)
+    day.go_to_the_next()
+    day.review()
+    day.answer("NORTH")
+    day.close()
+
+    assert standing(console, "SOUTH")["needs_retest"]
+    assert day.subjects("SOUTH")[-1] == "A re-test is needed"
+    south = Caller.signed_in(day.stack, "south")
+    assert "test again" in south.day["barred"]["multilateral"]
+    assert south.day["barred"]["match"] == ""
+    assert "Give a reason" in console.refused(400, "POST", "ops/firms/SOUTH/certification", change="waive", reason=" ")
+    certification(console, "SOUTH", "waive", reason="Their line was down")
+    assert south.day["barred"]["multilateral"] == ""
+    assert standing(console, "SOUTH")["actions"][-1]["reason"] == "Their line was down"
+
+
+def test_a_day_is_cancelled_in_review_and_started_again_with_new_prices_and_tokens(day, console):
+    north = Caller.signed_in(day.stack, "north")
+    day.review()
+    old_token = day.desk("SOUTH").token()
+    day.answer("NORTH")
+    status = console.ok("GET", "ops/day")
+    assert [firm["answer"] for firm in status["firms"]] == ["", "approve", "awaited", ""]
+    assert (status["proposal"]["gap"], status["execution"]["status"]) == (0, "RUNNING")
+    assert status["execution"]["url"].endswith(f":execution:Tearup-day:{day.date}")
+    assert "Give a reason" in console.refused(400, "POST", f"ops/days/{day.date}/cancel", reason="")
+    console.ok("POST", f"ops/days/{day.date}/cancel", reason="Wrong prices")
+
+    assert (day.status, north.day["state"], day.files("NORTH")) == ("ABORTED", "cancelled", set())
+    assert day.subjects("WEST")[-1] == "The day is cancelled"
+    day.upload("SOUTH", "approve", old_token)
+    assert day.cycle.outcome is Outcome.CANCELLED
+    assert day.alarms.ringing() == {}
+
+    day.drop_prices(price_file(prices({CALL: "210.50", PUT: None, LONELY: 12})))
+    console.ok("POST", f"ops/days/{day.date}/restart", reason="")
+    stale = {"step": "call off", "date": str(day.date), "attempt": 1}
+    assert "Superseded" in day.stack.functions["cycle"].run(stale).payload
+    assert len(day.rows("NORTH", "trade.csv")) == 1
+    day.upload("SOUTH", "approve", old_token)
+    assert day.told("SOUTH", "of an earlier proposal")
+    day.answer("SOUTH")
+    assert day.cycle.outcome is None
+    day.answer("NORTH")
+    assert day.cycle.outcome is Outcome.APPROVED
+    assert "The day has started again" in day.subjects("NORTH")
+    assert "trades stand" in console.refused(409, "POST", f"ops/days/{day.date}/cancel", reason="Too late")
+    assert not re.search("|".join(["SPX", *day.tokens()]), "".join(console.seen))
+
+
+def test_a_day_that_is_cancelled_before_the_cutoff_takes_no_files(day, console):
+    day.open()
+    console.ok("POST", f"ops/days/{day.date}/cancel", reason="Exchange outage")
+    day.submit("NORTH")
+
+    assert day.told("NORTH", "Operations have cancelled the day.")
+    assert "restart" in console.refused(409, "POST", f"ops/days/{day.date}/start")
+    assert "has started" in console.refused(409, "PUT", f"ops/calendar/{day.date}", kind="closed")
+
+
+def test_a_missing_execution_rings_and_a_restart_carries_the_day_on(day, console):
+    console.ok("PUT", f"ops/calendar/{day.date}", kind=DayKind.MULTILATERAL)
+    assert {"date": str(day.date), "kind": "multilateral"}.items() <= console.ok("GET", "ops/calendar")[-1].items()
+    assert day.alarms.ringing() == {}
+    day.stack.clock.set(datetime.combine(day.date, time(18, 30), UTC))
+    assert list(day.alarms.ringing()) == ["MissingExecution"]
+    console.ok("POST", f"ops/days/{day.date}/start")
+    day.reach("cutoff", -600)
+    assert "MissingPrices" in day.new_alarms().ringing()
+    day.drop_prices()
+    day.submit()
+    day.cut_off()
+    day.answer("NORTH")
+    assert day.new_alarms().ringing() == {}
+
+    client("stepfunctions").stop_execution(executionArn=day.deployment.timeline.execution_arn(day.cycle))
+    day.stack.advance_to(day.stack.clock.now() + timedelta(seconds=1))
+    assert list(day.alarms.ringing()) == ["MissingExecution"]
+    assert main(["ops", "restart"]) == 0
+    day.answer("SOUTH")
+    assert day.cycle.outcome is Outcome.APPROVED
+    assert len(day.subjects("NORTH")) == len(set(day.subjects("NORTH")))
+
+
+def test_a_dead_letter_rings_and_is_sent_again(day, capsys):
+    day.open()
+    day.fail("intake")
+    day.submit("NORTH")
+    assert list(day.alarms.ringing()) == ["DeadLetters"]
+    day.stack.functions["intake"].stand_in = None
+
+    assert main(["ops", "redrive"]) == 0
+    assert "1 went through" in capsys.readouterr().out
+    assert day.subjects("NORTH")[-1] == "File accepted"

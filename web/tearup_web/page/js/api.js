@@ -1,0 +1,69 @@
+// The API, and the session. It lasts as long as the tab does.
+
+const KEY = "tearup.session";
+const PATIENCE_MS = 35_000;
+
+export class Refusal extends Error {
+  constructor(status, { error, message }) {
+    super(status >= 500 || !message ? "The service did not answer. Check the page before you try again." : message);
+    Object.assign(this, { status, error });
+  }
+}
+
+const session = () => JSON.parse(sessionStorage.getItem(KEY));
+const keep = (tokens) => sessionStorage.setItem(KEY, JSON.stringify(tokens));
+export const isSignedIn = () => Boolean(session());
+
+export async function send(method, path, body, token) {
+  const headers = { ...(body && { "Content-Type": "application/json" }), ...(token && { Authorization: `Bearer ${token}` }) };
+  const request = { method, headers, body: body && JSON.stringify(body), signal: AbortSignal.timeout(PATIENCE_MS) };
+  const reply = await fetch(`/api/${path}`, request).catch(() => Promise.reject(new Refusal(0, {})));
+  const answer = await reply.json().catch(() => null);
+  if (!reply.ok || !answer) throw new Refusal(reply.status, answer ?? {});
+  return answer;
+}
+
+/** A request that is refused with 401 did nothing, so it is sent again with a new token. */
+export async function api(method, path, body) {
+  try {
+    return await send(method, path, body, session()?.access_token);
+  } catch (refusal) {
+    if (refusal.status !== 401) throw refusal;
+  }
+  try {
+    keep(await send("POST", "session/refresh", { refresh_token: session()?.refresh_token ?? "none" }));
+    return await send(method, path, body, session().access_token);
+  } catch (refusal) {
+    if (refusal.status === 401) leave();
+    throw refusal;
+  }
+}
+
+export const signIn = async (credentials) => keep(await send("POST", "session", credentials));
+
+export async function signOut() {
+  const { refresh_token } = session() ?? {};
+  sessionStorage.removeItem(KEY);
+  await send("POST", "session/end", { refresh_token }).catch(() => {});
+  leave();
+}
+
+function leave() {
+  sessionStorage.removeItem(KEY);
+  location.reload();
+}
+
+/** Sends a file straight to S3. fetch cannot report progress. */
+export function postToS3({ url, fields }, file, onProgress) {
+  const data = new FormData();
+  for (const [name, value] of Object.entries(fields)) data.append(name, value);
+  data.append("file", file, "positions");
+  return new Promise((resolve, reject) => {
+    const request = new XMLHttpRequest();
+    request.upload.onprogress = (event) => onProgress(event.loaded / event.total);
+    request.onloadend = () =>
+      request.status === 204 ? resolve() : reject(new Error("The file did not arrive. Choose it and send it again."));
+    request.open("POST", url);
+    request.send(data);
+  });
+}

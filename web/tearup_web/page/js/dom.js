@@ -1,0 +1,101 @@
+// Builds elements. Text is only ever added as text, so nothing that a user typed can become markup.
+
+/** h("p.note.bad", {role: "alert"}, "text", child). Attributes named on… are listeners. */
+export function h(selector, ...children) {
+  const [tag, ...classes] = selector.split(".");
+  const element = document.createElement(tag || "div");
+  element.classList.add(...classes.filter(Boolean));
+  const attributes = children[0]?.constructor === Object ? children.shift() : {};
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+    else if (value !== false && value != null) element.setAttribute(name, value === true ? "" : value);
+  }
+  return fill(element, children);
+}
+
+export function fill(element, ...children) {
+  element.replaceChildren(...children.flat(Infinity).filter((child) => child || child === 0));
+  return element;
+}
+
+/** An element that is drawn again only when its facts change, so polling takes away no focus or typing. */
+export function slot(selector, draw) {
+  const element = h(selector);
+  let shown;
+  element.show = (...facts) => {
+    const next = JSON.stringify(facts);
+    if (next === shown) return;
+    shown = next;
+    const focused = element.contains(document.activeElement) && document.activeElement.id;
+    fill(element, draw(...facts));
+    if (focused) document.getElementById(focused)?.focus();
+  };
+  return element;
+}
+
+export const card = (title, ...children) => h("section.card.stack", h("h2", title), children);
+export const tag = (tone, text) => h(`span.tag.${tone}`, text);
+export const button = (kind, text, onclick, more = {}) => h(`button.${kind}`, { type: "button", onclick, ...more }, text);
+export const field = (label, input, hint) => h("label.field", label, input, hint && h("span.quiet", hint));
+
+export const figure = (name, value, detail) =>
+  h(".card", h("dt", name), h("dd.figure", value), detail && h("dd.quiet", detail));
+
+/** Each column is [heading, class], and each row a list of cells whose first names it. */
+export function table(name, columns, rows) {
+  const kind = (at) => columns[at][1] ?? "";
+  const cell = (content, at) => (at ? h(`td.${kind(at)}`, content) : h(`th.${kind(at)}`, { scope: "row" }, content));
+  const head = h("tr", columns.map(([heading], at) => h(`th.${kind(at)}`, { scope: "col" }, heading)));
+  const body = rows.map((cells) => h("tr", cells.map(cell)));
+  return h(".scroll", { role: "region", "aria-label": name }, h("table", h("thead", head), h("tbody", body)));
+}
+
+/** A place for what went wrong. `attempt` runs an action, one at a time, and shows its failure there. */
+export function problems() {
+  const element = h("p.note.bad", { role: "alert" });
+  let busy = false;
+  element.attempt = async (action) => {
+    if (busy) return;
+    busy = true;
+    fill(element);
+    try {
+      await action();
+    } catch (error) {
+      fill(element, error.message);
+    } finally {
+      busy = false;
+    }
+  };
+  return element;
+}
+
+export function form(problem, action, ...children) {
+  const onsubmit = (event) => {
+    event.preventDefault();
+    problem.attempt(() => action(Object.fromEntries(new FormData(event.target)), event.submitter));
+  };
+  return h("form.stack", { onsubmit }, children);
+}
+
+/** Asks before `action` is done. The way back comes first, so a stray Enter does nothing. */
+export function ask({ title, body, confirm, kind = "primary", action }) {
+  const problem = problems();
+  const done = async (values) => {
+    await action(values);
+    dialog.close();
+  };
+  const buttons = h(".row.wide", button("", "Go back", () => dialog.close()), h(`button.${kind}`, confirm));
+  const dialog = h(
+    "dialog",
+    { "aria-label": title, onclose: () => dialog.remove() },
+    form(problem, done, h("h2", title), body, problem, buttons),
+  );
+  document.body.append(dialog);
+  dialog.showModal();
+}
+
+export function closeDialogs() {
+  for (const dialog of document.querySelectorAll("dialog")) dialog.close();
+}
+
+export const say = (text) => fill(document.getElementById("spoken"), text);

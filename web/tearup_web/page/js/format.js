@@ -1,0 +1,35 @@
+// Numbers and times as text. Amounts come as decimal strings, which Intl formats without loss.
+
+const fixed = (places) =>
+  new Intl.NumberFormat("en-US", { minimumFractionDigits: places, maximumFractionDigits: places, signDisplay: "negative" });
+const [WHOLE, CENTS, MICROS] = [0, 2, 6].map(fixed);
+const HUGE = new Intl.NumberFormat("en-US", { notation: "scientific" });
+
+export const count = (number) => WHOLE.format(number);
+export const amount = (text) => (Math.abs(text) >= 1e15 ? HUGE : CENTS).format(text);
+export const ratio = (text) => (Math.abs(text) >= 1e15 ? HUGE : MICROS).format(text);
+/** Rounded down, so that only a limit that is reached shows 100%. */
+export const percent = (share) => `${(Math.floor(share * 1000 + 1e-9) / 10).toFixed(1)}%`;
+export const capital = (text) => text[0].toUpperCase() + text.slice(1);
+
+export function size(bytes) {
+  if (bytes < 1000) return `${bytes} B`;
+  return bytes < 1e6 ? `${Math.round(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
+}
+
+export function time(moment, timeZone, { seconds = false, zone = false } = {}) {
+  const parts = { hour: "2-digit", minute: "2-digit", second: seconds ? "2-digit" : undefined, hourCycle: "h23" };
+  const locale = timeZone.startsWith("Europe/") ? "en-GB" : "en-US";
+  return new Date(moment).toLocaleTimeString(locale, { timeZone, timeZoneName: zone ? "short" : undefined, ...parts });
+}
+
+export const dateAndTime = (moment, timeZone) =>
+  `${new Date(moment).toLocaleDateString("sv", { timeZone })} ${time(moment, timeZone)}`;
+
+export function duration(milliseconds) {
+  const seconds = Math.max(0, Math.floor(milliseconds / 1000));
+  const two = (number) => String(Math.floor(number)).padStart(2, "0");
+  return `${seconds >= 3600 ? `${Math.floor(seconds / 3600)}:` : ""}${two((seconds / 60) % 60)}:${two(seconds % 60)}`;
+}
+
+export const SERVICES = { multilateral: "compression", match: "match files", both: "compression and match files" };
