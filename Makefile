@@ -5,7 +5,7 @@ CDK := .cache/cdk-$(CDK_VERSION)/node_modules/.bin/cdk
 WITH_NODE := PATH="$(CURDIR)/$(BIN):$$PATH"
 export CDK_DISABLE_CLI_TELEMETRY := true
 
-.PHONY: setup demo test lint synth bootstrap deploy bench bench-quick lock
+.PHONY: setup demo test test-slow lint synth bootstrap deploy bench bench-quick lock
 
 setup: .venv/.installed
 
@@ -21,7 +21,10 @@ demo: setup
 	@$(BIN)/tearup demo
 
 test: setup
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(BIN)/pytest -q -n 2 --dist loadfile -m 'not slow'
+
+test-slow: setup
+	$(BIN)/pytest -q -n 2 --dist loadfile -m slow
 
 lint: setup
 	$(BIN)/ruff check .

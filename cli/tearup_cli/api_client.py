@@ -49,11 +49,12 @@ class ApiClient:
     def read(self, name: str) -> bytes:
         return self._http.get(self.get(f"files/{quote(name, safe='')}")["url"]).raise_for_status().content
 
-    def download(self, name: str, target: Path, route: str = "files") -> None:
-        url = self.get(f"{route}/{quote(name)}")["url"]
+    def download(self, route: str, target: Path) -> None:
+        """`route` gives the link."""
+        url = self.get(route)["url"]
         with self._http.stream("GET", url) as reply, staged(target.parent, [target.name]) as drafts:
             if reply.is_error:
-                raise Refused(f"S3 did not give {name} (status {reply.status_code}). Ask for it again.")
+                raise Refused(f"S3 did not give {target.name} (status {reply.status_code}). Ask for it again.")
             with drafts[target.name].open("wb") as file:
                 file.writelines(reply.iter_bytes())
 

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 from zoneinfo import ZoneInfo
 
 from tearup.errors import Refused
@@ -57,8 +58,18 @@ def _download(api: ApiClient, args: Namespace) -> str:
     for name in names:
         if not re.fullmatch(r"\w[\w.-]*", name):
             raise Refused(f"{name!r} is not the name of one of the day's files.")
-        api.download(name, args.out / name)
+        api.download(f"files/{name}", args.out / name)
     return "\n".join(str(args.out / name) for name in names)
+
+
+def _reports(api: ApiClient, args: Namespace) -> str:
+    names = [file["name"] for file in api.get(f"reports?{urlencode({'month': args.month})}")]
+    for name in names if args.out else ():
+        api.download(
+            f"reports/link?{urlencode({'name': name})}",
+            args.out.joinpath(*(part for part in name.split("/") if part.strip("."))),
+        )
+    return "\n".join(names) or "There are no reports in that period."
 
 
 def _answer(api: ApiClient, args: Namespace) -> str:
@@ -107,6 +118,7 @@ ACTIONS: dict[str, Callable[[ApiClient, Namespace], str]] = {
     "withdraw": _withdraw,
     "status": _status,
     "download": _download,
+    "reports": _reports,
     "approve": _answer,
     "reject": _answer,
 }

@@ -18,6 +18,7 @@ COMMANDS = {
     "sample": "write a practice market of made-up firms",
     "serve": "run the stack and the portal on this machine, with practice firms",
     "firm": "submit, review and answer over the API, as a firm",
+    "audit": "check a finished day again, from its record alone",
     "ops": "operate a deployed stack: firms, certification, calendar, prices and days",
 }
 

@@ -35,7 +35,8 @@ def handler(event: Event, _: LambdaContext) -> Event:
         case "await answers":
             answers.await_answers(stack, step.date, step.task_token)
         case "count":
-            return {"outcome": answers.count(stack, step.date, final=True).outcome}
+            cycle = proposing.end_review(stack, step.date)
+            return {"next": "wait" if cycle.awaits_answers else "go on" if cycle.outcome else "solve"}
         case "call off":
             proposing.call_off(stack, step.date, step.error)
         case "finish match":

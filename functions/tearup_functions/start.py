@@ -36,6 +36,7 @@ def handler(event: Event, _: LambdaContext) -> Event:
         case "cancel":
             control.cancel(deployment(), order.day(), order.by, order.reason)
             functions.send(setting("NotifyFunction"), {"step": Notice.CANCELLED, "date": str(order.day())})
+            functions.send(setting("RecordFunction"), {"step": "record", "date": str(order.day())})
             return {}
         case "restart":
             control.restart(deployment(), order.day(), order.by, order.reason)

@@ -14,7 +14,7 @@ from uv import find_uv_bin
 PYTHON = "3.13"
 _LAYER_LIBRARIES = (
     *("boto3", "botocore", "s3transfer", "urllib3"),  # Lambda has its own, of a version that it chooses
-    *("numpy", "pyarrow", "holidays", "python-dateutil", "six", "tzdata"),
+    *("numpy", "pyarrow", "holidays", "python-dateutil", "six", "tzdata", "simplefix"),
     *("aws-lambda-powertools", "aws-xray-sdk", "wrapt", "jmespath", "typing-extensions"),
     *("pydantic", "pydantic-core", "annotated-types", "typing-inspection"),
 )

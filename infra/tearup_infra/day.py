@@ -1,4 +1,4 @@
-"""The state machine of one day. Whatever fails, the firms are told, the match service runs and the day closes."""
+"""The state machine of one day. If the compression fails, firms are told, the match service runs and the day closes."""
 
 from typing import Any
 
@@ -12,6 +12,7 @@ from tearup_infra.functions import Functions
 
 _DAY = {"date": sfn.JsonPath.string_at("$.date"), "attempt": sfn.JsonPath.number_at("$.attempt")}
 _FIRMS_AT_ONCE = 8
+_MANY = 8  # tries, over about four minutes
 _LAMBDA_BUSY = ["Lambda.TooManyRequestsException", "Lambda.ServiceException", "Lambda.SdkClientException"]
 
 
@@ -21,9 +22,13 @@ class Day(Construct):
     def __init__(self, scope: Construct, name: str, functions: Functions) -> None:
         super().__init__(scope, name)
         self._functions = functions
-        tell_outcome = self._tell("Tell firms the outcome", Notice.OUTCOME, self._match(self._close()))
-        self._call_off = self._step("Call the compression off", "cycle", "call off", error=_at("$.failure.Error"))
-        self._whatever_happens(self._call_off, tell_outcome)
+        tell_outcome = self._tell("Tell firms the outcome", Notice.OUTCOME, self._clear(self._match(self._close())))
+        self._call_off = self._step(
+            "Call the compression off", "cycle", "call off", error=_at("$.failure.Error"), tries=_MANY
+        )
+        # With no outcome nothing can follow. The alarm asks an operator to restart the day, which carries on from here.
+        undecided = sfn.Fail(self, "No outcome", error="Undecided", cause="Run tearup ops restart.")
+        self._call_off.add_catch(undecided).next(tell_outcome)
         self.definition = self._submissions(self._compress(tell_outcome), tell_outcome)
 
     def _submissions(self, compress: sfn.State, tell_outcome: sfn.State) -> sfn.State:
@@ -50,8 +55,6 @@ class Day(Construct):
 
     def _compress(self, tell_outcome: sfn.State) -> sfn.State:
         to_review = sfn.Choice(self, "Trades to review?")
-        to_review.when(sfn.Condition.boolean_equals("$.result.review", True), self._review(tell_outcome))
-        to_review.otherwise(tell_outcome)
         audit = self._step("Audit the proposal", "propose", "audit", error=_at("$.failure.Error"))
         stage = self._step("Write the firm's files", "propose", "stage files", firm=True)
         write = self._for_each_firm("Write proposal files", stage, all_or_none=True)
@@ -59,15 +62,24 @@ class Day(Construct):
 
         # A solver that crashes or times out may have saved a proposal, so the audit comes next either way.
         solve = self._step("Solve", "solve", "solve", result_path="$.failure", retry=_LAMBDA_BUSY)
+        to_review.when(sfn.Condition.boolean_equals("$.result.review", True), self._review(solve, tell_outcome))
+        to_review.otherwise(tell_outcome)
         priced = sfn.Choice(self, "Prices found?")
         priced.when(sfn.Condition.boolean_equals("$.result.priced", True), self._whatever_happens(solve, audit))
         fix_prices = self._step("Fix the prices", "market", "fix prices")
         self._or_call_off(fix_prices).next(priced.otherwise(tell_outcome))
         return fix_prices
 
-    def _review(self, tell_outcome: sfn.State) -> sfn.State:
-        count = self._step("Count the answers", "cycle", "count")
-        self._or_call_off(count).next(tell_outcome)
+    def _review(self, solve: sfn.State, tell_outcome: sfn.State) -> sfn.State:
+        count = self._step("Count the answers", "cycle", "count", tries=_MANY)
+        deadline = self._wait("Wait for the deadline", "$.count_at", count)
+        decided = sfn.Choice(self, "Decided?")
+        decided.when(sfn.Condition.string_equals("$.result.next", "wait"), deadline)
+        decided.when(
+            sfn.Condition.string_equals("$.result.next", "solve"),
+            self._tell("Tell firms of a second round", Notice.SECOND_ROUND, solve),
+        )
+        self._or_call_off(count).next(decided.otherwise(tell_outcome))
         wait = tasks.LambdaInvoke(
             self,
             "Wait for answers",
@@ -77,8 +89,20 @@ class Day(Construct):
             task_timeout=sfn.Timeout.at("$.result.seconds"),
             result_path=sfn.JsonPath.DISCARD,
         )
-        wait.add_catch(self._wait("Wait for the deadline", "$.count_at", count), result_path="$.failure").next(count)
+        wait.add_catch(deadline, result_path="$.failure").next(count)
         return self._tell("Tell firms of the proposal", Notice.PROPOSAL, wait)
+
+    def _clear(self, then: sfn.State) -> sfn.State:
+        """It does nothing unless the proposal was approved. If it fails, the NotCleared alarm says so."""
+        record = self._send("Add to the record", "record", "record", then)
+        cleared = sfn.Choice(self, "Trades cleared?")
+        cleared.when(
+            sfn.Condition.boolean_equals("$.result.cleared", True),
+            self._tell("Tell firms of the clearing", Notice.CLEARED, record),
+        )
+        clear = self._step("Clear any approved trades", "clear", "clear", tries=_MANY)
+        clear.add_catch(record, result_path="$.failure").next(cleared.otherwise(then))
+        return clear
 
     def _match(self, then: sfn.State) -> sfn.State:
         finish = self._step("Finish the match", "cycle", "finish match", results=sfn.JsonPath.list_at("$.results"))
@@ -100,7 +124,11 @@ class Day(Construct):
         sound.when(sfn.Condition.boolean_equals("$.result.faulty", True), failed).otherwise(sfn.Succeed(self, "Closed"))
         close = self._step("Close", "cycle", "close")
         close.add_catch(sfn.Fail(self, "Not closed", error="CloseFailed", cause="Firms can still reach their files."))
-        close.next(self._tell("Tell firms of the close", Notice.CLOSE, sound))
+        close.next(
+            self._tell(
+                "Tell firms of the close", Notice.CLOSE, self._send("Seal the record", "record", "record", sound)
+            )
+        )
         return self._wait("Wait for the close", "$.closes", close)
 
     def _step(
@@ -112,6 +140,7 @@ class Day(Construct):
         firm: bool = False,
         result_path: str = "$.result",
         retry: list[str] | None = None,
+        tries: int = 4,
         **more: Any,
     ) -> tasks.LambdaInvoke:
         """With `firm`, a step for one firm of a Map, whose result is the whole output."""
@@ -125,7 +154,7 @@ class Day(Construct):
             result_path=None if firm else result_path,
         )
         task.add_retry(errors=["Refused", "NoListing", "NoProposal", "Superseded"], max_attempts=0)
-        task.add_retry(errors=retry or [sfn.Errors.ALL], interval=Duration.seconds(2), max_attempts=3)
+        task.add_retry(errors=retry or [sfn.Errors.ALL], interval=Duration.seconds(2), max_attempts=tries - 1)
         return task
 
     def _for_each_firm(self, name: str, step: tasks.LambdaInvoke, *, all_or_none: bool = False) -> sfn.Map:
@@ -145,12 +174,16 @@ class Day(Construct):
         return each.item_processor(step)
 
     def _tell(self, name: str, notice: Notice, then: sfn.State) -> sfn.State:
+        return self._send(name, "notify", notice.value, then)
+
+    def _send(self, name: str, function: str, step: str, then: sfn.State) -> sfn.State:
+        """The day does not wait for it. Lambda retries it, and then makes it a dead letter."""
         task = tasks.LambdaInvoke(
             self,
             name,
-            lambda_function=self._functions["notify"],
+            lambda_function=self._functions[function],
             invocation_type=tasks.LambdaInvocationType.EVENT,
-            payload=_payload(notice.value),
+            payload=_payload(step),
             result_path=sfn.JsonPath.DISCARD,
         )
         return self._whatever_happens(task, then)

@@ -31,13 +31,15 @@ _SIZES = {
     "cycle": Sizing(1024, 512, 120),
     "propose": Sizing(1769, 2048, 120),
     "match": Sizing(1769, 10240, 900),
+    "clear": Sizing(3008, 512, 900),
+    "record": Sizing(1769, 512, 900),
     "notify": Sizing(512, 512, 300),
     "watch": Sizing(512, 512, 60),
     "session": Sizing(1024, 512, 29),
     "portal": Sizing(1769, 512, 29),
     "console": Sizing(1024, 512, 29),
 }
-CALLED_ASYNCHRONOUSLY = ("start", "intake", "market", "notify")
+CALLED_ASYNCHRONOUSLY = ("start", "intake", "market", "clear", "record", "notify")
 _RUNTIME = lambda_.Runtime(f"python{PYTHON}", lambda_.RuntimeFamily.PYTHON)
 
 

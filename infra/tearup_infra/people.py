@@ -1,15 +1,16 @@
-"""Policies for those outside the stack: a firm's own role, and operators."""
+"""Policies for those outside the stack: a firm's own role, operators, auditors and gateways."""
 
 from aws_cdk import aws_iam as iam
 from constructs import Construct
 
 from tearup.aws.firm_roles import FIRM_TAG, role_path
 from tearup.aws.records import FIRMS, SETTINGS
+from tearup.aws.registry import MEMBERS
 from tearup.cycle import places
 from tearup_infra.access import Statements, allow
 from tearup_infra.functions import CALLED_ASYNCHRONOUSLY, Functions
 from tearup_infra.nag import accept_wildcard
-from tearup_infra.roles import Reach, console_statements
+from tearup_infra.roles import Reach, audit_statements, console_statements
 
 
 class People(Construct):
@@ -21,6 +22,10 @@ class People(Construct):
         self._add(
             "Operator", "The tearup ops commands. It reads no positions, results or tokens.", self._operator(functions)
         )
+        find_stack = allow("cloudformation:DescribeStacks", reach.stack.stack_id)
+        self._add("Auditor", "tearup audit. It reads every firm's files.", audit_statements(reach) + find_stack)
+        gateway = reach.private.allow(("s3:GetObject",), places.CLEARING)
+        self._add("Gateway", "The exchange's gateways read the files of cleared trades.", gateway)
 
     def _add(self, name: str, description: str, statements: Statements) -> None:
         self.policies[name] = iam.ManagedPolicy(self, name, description=description, statements=statements)
@@ -30,8 +35,8 @@ class People(Construct):
         firms, own = self._reach.firms, f"${{aws:PrincipalTag/{FIRM_TAG}}}/"
         return (
             firms.write(places.UPLOADS + own)
-            + firms.allow(("s3:GetObject",), places.RESULTS + own)
-            + firms.list(places.RESULTS + own, action="s3:ListBucket")
+            + firms.allow(("s3:GetObject",), places.RESULTS + own, places.REPORTS + own)
+            + firms.list(places.RESULTS + own, places.REPORTS + own, action="s3:ListBucket")
         )
 
     def _operator(self, functions: Functions) -> Statements:
@@ -44,8 +49,8 @@ class People(Construct):
             iam.PolicyStatement(
                 actions=["sqs:ReceiveMessage", "sqs:DeleteMessage"], resources=[functions.dead_letters.queue_arn]
             ),
-            *reach.items.write(SETTINGS),
-            *reach.items.delete(FIRMS),
+            *reach.items.write(SETTINGS, MEMBERS),
+            *reach.items.delete(FIRMS, MEMBERS),
             *private.write(places.LISTINGS, places.PRICE_DROPS, places.REFERENCE_DATA),
             *private.list(places.REFERENCE_DATA),
             *private.hide(places.PRICE_DROPS, places.REFERENCE_DATA),

@@ -5,11 +5,13 @@ from aws_cdk import aws_cognito as cognito
 from aws_cdk import aws_iam as iam
 
 from tearup.aws.records import CALENDAR, CYCLES, FIRMS, MAIL, RECEIPTS, SETTINGS
-from tearup.aws.registry import CERTIFICATIONS, LOGINS, PROGRESS
+from tearup.aws.registry import CERTIFICATIONS, LOGINS, MEMBERS, PROGRESS
 from tearup.cycle import places
 from tearup_infra.access import Items, Objects, Statements, allow, send_mail
 from tearup_infra.nag import accept_wildcard
 from tearup_infra.storage import Storage
+
+_REPORTS = places.REPORTS, places.MEMBER_REPORTS
 
 
 class Reach:
@@ -34,11 +36,20 @@ def console_statements(reach: Reach) -> Statements:
     return [
         *items.write(FIRMS, CALENDAR, LOGINS, CERTIFICATIONS),
         *items.delete(CALENDAR, LOGINS),
-        *items.read(CYCLES, RECEIPTS, PROGRESS),
+        *items.read(CYCLES, RECEIPTS, PROGRESS, MEMBERS),
         *reach.private.list(places.LISTINGS, places.PRICE_DROPS),
         *reach.executions("DescribeExecution"),
         iam.PolicyStatement(actions=users, resources=[reach.pool.user_pool_arn]),
     ]
+
+
+def audit_statements(reach: Reach) -> Statements:
+    """Reading all that a record names."""
+    market = places.LISTINGS, places.PRICE_DROPS, places.FIXED_PRICES
+    day = places.SUBMISSIONS, places.PROPOSALS, places.TOKENS, places.CLEARING, places.TRAIL
+    return reach.private.find_and_read(*market, *day) + reach.firms.find_and_read(
+        places.UPLOADS, places.RESULTS, *_REPORTS
+    )
 
 
 def function_statements(reach: Reach) -> dict[str, Statements]:
@@ -85,7 +96,15 @@ def function_statements(reach: Reach) -> dict[str, Statements]:
         + private.read(places.SUBMISSIONS, places.PROPOSALS, places.BOOKS)
         + private.write(places.BOOKS)
         + firms.write(places.RESULTS),
-        "notify": items.read(CYCLES) + permits + mail,
+        "clear": items.write(CYCLES)
+        + items.read(RECEIPTS, CALENDAR)
+        + private.read(places.SUBMISSIONS, places.FIXED_PRICES, places.PROPOSALS)
+        + private.find_and_read(places.CLEARING)
+        + private.write(places.CLEARING)
+        + firms.find_and_read(*_REPORTS)
+        + firms.write(*_REPORTS),
+        "record": audit_statements(reach) + items.read(CYCLES, RECEIPTS) + private.write(places.TRAIL) + mail,
+        "notify": items.read(CYCLES, MEMBERS) + permits + mail,
         "watch": items.read(CYCLES, CALENDAR)
         + private.list(places.PRICE_DROPS)
         + reach.executions("DescribeExecution"),
@@ -97,7 +116,7 @@ def function_statements(reach: Reach) -> dict[str, Statements]:
         + items.read(LOGINS, CALENDAR)
         + items.write(PROGRESS)
         + firms.write(places.UPLOADS)
-        + firms.list(places.RESULTS)
-        + firms.allow(("s3:GetObject",), places.RESULTS),
+        + firms.list(places.RESULTS, *_REPORTS)
+        + firms.allow(("s3:GetObject",), places.RESULTS, *_REPORTS),
         "console": console_statements(reach),
     }

@@ -1,6 +1,7 @@
 """The whole service, as one stack."""
 
 from aws_cdk import ArnFormat, CfnOutput, CfnParameter, Stack
+from aws_cdk import aws_events as events
 from aws_cdk import aws_logs as logs
 from aws_cdk import aws_s3 as s3
 from aws_cdk import aws_s3_notifications as notifications
@@ -29,6 +30,7 @@ class TearupStack(Stack):
         storage, api = Storage(self, "Storage"), Api(self, "Api")
         site = Site(self, "Site", storage, api.http)
         logins = Logins(self, "Logins", site.url)
+        bus = events.EventBus(self, "Gateways", description="Tells the exchange's own gateways of trades to send on")
         # The functions name the state machine and it names them, so its name is fixed beforehand.
         machine_name = f"{self.stack_name}-day"
         described = {
@@ -41,6 +43,7 @@ class TearupStack(Stack):
             "Sender": self._address("SenderAddress", "The address that mail comes from, verified in SES"),
             "Operations": self._address("OperationsAddress", "The address that alerts go to"),
             "StateMachine": self._states_arn("stateMachine", machine_name),
+            "EventBus": bus.event_bus_name,
             "PortalUrl": site.url,
             "UserPool": logins.pool.user_pool_id,
             "UserPoolClient": logins.client.user_pool_client_id,
@@ -51,6 +54,9 @@ class TearupStack(Stack):
         )
         functions.let_call("console", "start")
         functions.let_call("start", "notify")
+        functions.let_call("start", "record")
+        functions.let_call("clear", "notify")
+        bus.grant_put_events_to(functions["clear"])
         self._on_uploads(storage, functions)
         api.route(functions, logins)
         add_schedules(self, options.venue, functions)

@@ -2,6 +2,7 @@
 
 from aws_cdk import Duration, RemovalPolicy
 from aws_cdk import aws_dynamodb as dynamodb
+from aws_cdk import aws_iam as iam
 from aws_cdk import aws_s3 as s3
 from constructs import Construct
 
@@ -16,6 +17,7 @@ class Storage(Construct):
         accept(logs, "S1", "It is the bucket that access logs go to.")
         self.firm_bucket = self._bucket("Firms", logs)
         self.private_bucket = self._bucket("Private", logs)
+        self._write_once(self.private_bucket, places.CLEARING, places.TRAIL)
         self.page_bucket = self._bucket("Page", logs)
         # If the step that closes a day fails, this hides the day's results a day or two later.
         self.firm_bucket.add_lifecycle_rule(prefix=places.RESULTS, expiration=Duration.days(1))
@@ -30,6 +32,23 @@ class Storage(Construct):
             ),
             removal_policy=RemovalPolicy.RETAIN,
         )
+
+    def _write_once(self, bucket: s3.Bucket, *prefixes: str) -> None:
+        """Nobody may replace or delete an object there, short of changing this policy."""
+        objects = [bucket.arn_for_objects(f"{prefix}*") for prefix in prefixes]
+        for actions, conditions in (
+            (["s3:PutObject"], {"Null": {"s3:if-none-match": "true"}}),
+            (["s3:DeleteObject", "s3:DeleteObjectVersion"], None),
+        ):
+            bucket.add_to_resource_policy(
+                iam.PolicyStatement(
+                    effect=iam.Effect.DENY,
+                    principals=[iam.AnyPrincipal()],
+                    actions=actions,
+                    resources=objects,
+                    conditions=conditions,
+                )
+            )
 
     def _bucket(self, name: str, logs: s3.Bucket | None) -> s3.Bucket:
         bucket = s3.Bucket(

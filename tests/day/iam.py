@@ -71,6 +71,8 @@ def _requests(call, state_machine):
     if service == "cognito-idp":  # a call that names no pool takes no rights
         pool = call.get("UserPoolId")
         return [(f"cognito-idp:{operation}", f"arn:aws:cognito-idp:::userpool/{pool}")] if pool else []
+    if service == "events":
+        return [(f"events:{operation}", f"arn:aws:events:{account}:event-bus/{call['EventBusName']}")]
     if service == "sqs":
         return [(f"sqs:{operation}", f"arn:aws:sqs:{account}:{call['QueueUrl'].rpartition('/')[2]}")]
     if (service, operation) == ("lambda", "Invoke"):
@@ -96,6 +98,9 @@ def _s3_requests(operation, call):
             ("s3:PutObject", target),
         ]
     assert operation in _WRITES, operation
+    assert call.get("IfNoneMatch") or not call["Key"].startswith(("clearing/", "trail/")), (
+        "The bucket's policy denies it."
+    )
     return [("s3:PutObject", target)]
 
 

@@ -4,7 +4,7 @@ import io
 from datetime import UTC, date, datetime, time, timedelta
 from itertools import count
 
-from tearup.aws.clients import client
+from tearup.aws.operator import stack_outputs
 from tearup.aws.timeline import GRACE
 from tearup.cycle import places
 from tearup.cycle.calendar import DayKind
@@ -14,8 +14,10 @@ from tearup.formats.price_list import write_prices
 from tearup_cli.local.deploy import OPERATIONS
 from tearup_cli.local.firm import FirmDesk
 from tearup_cli.local.functions import Reply
+from tearup_cli.local.template import STACK
 from tests.builders import call, prices, put, submission
 from tests.day.alarms import Alarms
+from tests.day.gateways import take_messages
 
 EXPIRY = date(2028, 12, 15)
 CALL, PUT, LONELY = call(4125, EXPIRY), put(4125, EXPIRY), call(4675, EXPIRY)
@@ -67,6 +69,12 @@ class Scenario:
     @property
     def status(self):
         return self.stack.status(self.date)
+
+    @property
+    def error(self):
+        """The name of the failure that the day's execution ended in."""
+        arn = self.deployment.timeline.execution_arn(self.cycle)
+        return next((one.error for one in self.stack.executions() if one.exec_arn == arn), None)
 
     def desk(self, firm):
         return FirmDesk(self.deployment.firm_bucket, firm, self.date)
@@ -144,14 +152,15 @@ class Scenario:
     def told(self, firm, words):
         return any(words in mail.body for mail in self.mails(firm))
 
-    def tokens(self):
+    def tokens(self, firm=""):
         bucket = self.deployment.private_bucket
-        return [bucket.read(version.key).decode() for version in bucket.current(f"{places.TOKENS}{self.date}/")]
+        keys = [version.key for version in bucket.current(f"{places.TOKENS}{self.date}/")]
+        return [bucket.read(key).decode() for key in keys if firm in ("", key.rpartition("/")[2])]
+
+    def reports(self, party, prefix=places.REPORTS):
+        """The day's, by name."""
+        bucket, folder = self.deployment.firm_bucket, f"{prefix}{party}/{self.date}/"
+        return {found.key.removeprefix(folder): bucket.read(found.key) for found in bucket.current(folder)}
 
     def take_dead_letters(self):
-        sqs = client("sqs")
-        (url,) = sqs.list_queues()["QueueUrls"]
-        messages = sqs.receive_message(QueueUrl=url, MaxNumberOfMessages=10).get("Messages", [])
-        for message in messages:
-            sqs.delete_message(QueueUrl=url, ReceiptHandle=message["ReceiptHandle"])
-        return [message["Body"] for message in messages]
+        return take_messages(stack_outputs(STACK)["DeadLetters"])

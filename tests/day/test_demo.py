@@ -1,5 +1,10 @@
+import pytest
+
 from tearup_cli.main import main
 from tests.day.scenario import MATCH_FILES, PROPOSAL_FILES
+
+pytestmark = pytest.mark.slow
+REPORTS = {"drop.fix", "trade-data.csv", "trade-detail.csv", "contras.csv"}
 
 
 def test_the_demo_runs_a_whole_day_on_a_weekend(tmp_path, capsys):
@@ -8,8 +13,10 @@ def test_the_demo_runs_a_whole_day_on_a_weekend(tmp_path, capsys):
     printed = capsys.readouterr().out
     assert "Outcome: approved." in printed
     assert "Nearest limit" in printed
-    firms = [folder for folder in tmp_path.iterdir() if folder.is_dir()]
+    firms = list(tmp_path.glob("[A-Z]*/"))
     assert len(firms) == 5
     for folder in firms:
-        assert {file.name for file in folder.iterdir()} == PROPOSAL_FILES | MATCH_FILES | {"validation.txt"}
+        assert {file.name for file in folder.iterdir()} == PROPOSAL_FILES | MATCH_FILES | REPORTS | {"validation.txt"}
         assert f"{folder.name}: Proposal approved" in (tmp_path / "mail.txt").read_text()
+    assert (tmp_path / "_clearing/manifest.json").is_file()
+    assert main(["audit", str(tmp_path / "_record")]) == 0

@@ -12,6 +12,8 @@ from tearup_cli.local.functions import Reply
 from tests.builders import integers
 from tests.day.scenario import MATCH_FILES, PRICES, PROPOSAL_FILES
 
+pytestmark = pytest.mark.slow
+
 
 def submitted(day):
     day.open()
@@ -143,6 +145,8 @@ def test_failing_mail_does_not_stop_the_day(day):
 
     assert day.cycle.outcome is Outcome.APPROVED
     assert day.files("NORTH") == PROPOSAL_FILES | MATCH_FILES
+    assert day.cycle.cleared_at
+    assert len(day.take_dead_letters()) == 6
 
 
 def test_answers_still_count_if_the_wait_for_them_fails(day):
@@ -169,4 +173,4 @@ def test_every_step_can_run_twice(day):
     day.close()
 
     assert (day.cycle.outcome, day.status) == (Outcome.APPROVED, "SUCCEEDED")
-    assert len(day.subjects("NORTH")) == len(set(day.subjects("NORTH"))) == 8
+    assert len(day.subjects("NORTH")) == len(set(day.subjects("NORTH"))) == 9

@@ -43,7 +43,7 @@ def test_an_operator_runs_a_day_by_commands_that_the_operator_policy_allows(day,
 
     assert f"{day.date}  multilateral" in run("calendar", "multilateral", day.date)
     assert run("settings", "--seconds", 20, "--gap", "0.5%", "--normalise").split() == [
-        *("seconds", "20", "gap", "0.5%", "normalise", "on")
+        *("seconds", "20", "gap", "0.5%", "normalise", "on", "second-round", "off")
     ]
     assert "3 series are listed" in run("listing", prices, "--date", day.date)
     assert "not started; multilateral" in run("status", "--date", day.date)

@@ -29,7 +29,7 @@ def test_storage_is_encrypted_versioned_private_and_outlives_the_stack(template)
         assert bucket["BucketEncryption"]
         assert bucket["VersioningConfiguration"] == {"Status": "Enabled"}
         assert list(bucket["PublicAccessBlockConfiguration"].values()) == [True] * 4
-        denials = [s["Condition"] for s in policies[name]["PolicyDocument"]["Statement"] if s["Effect"] == "Deny"]
+        denials = [s.get("Condition") for s in policies[name]["PolicyDocument"]["Statement"] if s["Effect"] == "Deny"]
         assert {"Bool": {"aws:SecureTransport": "false"}} in denials
     kinds = ("AWS::S3::Bucket", "AWS::S3::BucketPolicy", "AWS::DynamoDB::Table")
     assert [item["DeletionPolicy"] for item in template["Resources"].values() if item["Type"] in kinds] == [
@@ -40,7 +40,7 @@ def test_storage_is_encrypted_versioned_private_and_outlives_the_stack(template)
 def test_each_function_has_a_role_of_its_own_with_no_wildcard_action(template):
     roles = [function["Role"]["Fn::GetAtt"][0] for function in functions(template).values()]
 
-    assert len(set(roles)) == len(roles) == 13
+    assert len(set(roles)) == len(roles) == 15
     for name, policy in resources(template, "AWS::IAM::Policy"):
         if name.startswith("CustomCDKBucketDeployment"):  # CDK's own, which reaches the page's bucket alone
             assert not re.search("StorageFirms|StoragePrivate", json.dumps(policy))

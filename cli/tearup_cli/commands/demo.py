@@ -47,7 +47,7 @@ def _run_day(args: argparse.Namespace, market: Path, day: date, seconds: float) 
     print(
         "Deploying the stack to a local mock of AWS. The first run also synthesizes it, which takes longer.", flush=True
     )
-    from tearup_cli.demo.day import DemoDay
+    from tearup_cli.demo.day import CLEARING, RECORD, DemoDay
     from tearup_cli.demo.results import results
     from tearup_cli.local.runtime import local_stack
 
@@ -57,4 +57,7 @@ def _run_day(args: argparse.Namespace, market: Path, day: date, seconds: float) 
         if cycle.offer:
             print(f"\n{results(stack.deployment, cycle)}")
     print(f"Each firm's files are in {args.out / '<FIRM>'}, and every mail is in {args.out / 'mail.txt'}.")
+    print(
+        f"The files for clearing are in {args.out / CLEARING}. `tearup audit {args.out / RECORD}` checks the day again."
+    )
     return 1 if demo.refused or cycle.faulty else 0

@@ -35,6 +35,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
     download = action("download", "save the day's files")
     download.add_argument("names", nargs="*", metavar="NAME", help="(default: all)")
     download.add_argument("--out", type=Path, default=Path(), help="the folder (default: this one)")
+    reports = action("reports", "list the reports of cleared trades, or save them; for clearing members too")
+    reports.add_argument("--month", default="", metavar="YYYY-MM", help="(default: this month and last)")
+    reports.add_argument("--out", type=Path, help="the folder to save them in")
     for decision in ("approve", "reject"):
         token = action(decision, f"{decision} the proposal").add_mutually_exclusive_group(required=True)
         token.add_argument("--token", help="the approval token")

@@ -27,7 +27,7 @@ def run(args: argparse.Namespace) -> int:
     from tearup_cli.local.runtime import local_stack
     from tearup_cli.local.server import REGION
     from tearup_cli.serve.controls import controls
-    from tearup_cli.serve.practice import Practice
+    from tearup_cli.serve.practice import MEMBER, Practice
     from tearup_cli.text_table import text_table
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -40,6 +40,7 @@ def run(args: argparse.Namespace) -> int:
             ("Portal", stack.gateway.url),
             ("Practice", f"{stack.gateway.url}practice/  (files to upload, the mailbox, and the day's next step)"),
             ("Firms", ", ".join(address_of(firm.id) for firm in practice.firms())),
+            ("Clearing member", address_of(MEMBER)),
             ("Operator", OPERATOR_LOGIN),
             ("Password", PASSWORD),
             ("tearup ops", f"{aws} AWS_ACCESS_KEY_ID=testing AWS_SECRET_ACCESS_KEY=testing"),

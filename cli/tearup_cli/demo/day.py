@@ -1,19 +1,28 @@
 """Plays the operator and the firms, and says what happens. The state machine does the rest."""
 
+import shutil
 from datetime import date, timedelta
 from pathlib import Path
 
 from tearup.aws.timeline import GRACE
+from tearup.aws.trail_source import TrailInS3
 from tearup.cycle import places
 from tearup.cycle.calendar import DayKind, local_time
 from tearup.cycle.cycle import Cycle
 from tearup.cycle.settings import Settings
 from tearup.errors import Refused
+from tearup.steps.reports import next_business_day
+from tearup.trail.sources import Folder
 from tearup_cli.local.enrol import enrol
 from tearup_cli.local.firm import FirmDesk
 from tearup_cli.local.runtime import LocalStack
 
-_RESULTS = [f"{name}.csv" for name in ("trade", "detail", "limits", "outright", "spread", "combo", "box")]
+CLEARING, RECORD = "_clearing", "_record"  # no firm's id starts so
+_RESULTS = [
+    *places.PROPOSAL_FILES,
+    *(f"{name}.csv" for name in ("outright", "spread", "combo", "box", "trade-data", "trade-detail", "contras")),
+    "drop.fix",
+]
 
 
 class DemoDay:
@@ -29,7 +38,8 @@ class DemoDay:
         self._review()
         self._download()
         self._stack.advance_to(self._cycle.deadlines.closes)
-        self._say("The day closes, and the firms' access ends.")
+        self._say("The day closes, and the firms' access to its results ends.")
+        self._copy_records()
         mails = (f"To: {', '.join(mail.to)}\nSubject: {mail.subject}\n\n{mail.body}" for mail in self._stack.mails())
         (self._out / "mail.txt").write_text(f"\n{'-' * 72}\n".join(mails), encoding="utf-8")
         return self._cycle
@@ -74,7 +84,8 @@ class DemoDay:
             self._say("Each approves, with the token from its detail file.")
             self._stack.rest()
         cycle = self._cycle
-        self._say(f"Outcome: {cycle.outcome}. {len(cycle.matched or ())} firms get match files.")
+        cleared = " The trades are sent for clearing." if cycle.cleared_at else ""
+        self._say(f"Outcome: {cycle.outcome}.{cleared} {len(cycle.matched or ())} firms get match files.")
         for alert in cycle.alerts:
             self._say(f"To operations: {alert}")
 
@@ -85,6 +96,24 @@ class DemoDay:
                 (folder / name).unlink(missing_ok=True)
             for name in desk.files():
                 (folder / ("validation.txt" if name.startswith("validation-") else name)).write_bytes(desk.read(name))
+
+    def _copy_records(self) -> None:
+        """What each firm has of its cleared trades, what the exchange's gateways get, and the audit trail."""
+        deployment = self._stack.deployment
+        for name in (CLEARING, RECORD):
+            shutil.rmtree(self._out / name, ignore_errors=True)
+        if self._cycle.cleared_at:
+            self._stack.run_schedule(next_business_day(deployment, self._day), "EachMorning")
+            self._say("On the next business day, each firm gets the report that names its contras.")
+        for firm in self._files:
+            for version in deployment.firm_bucket.current(f"{places.REPORTS}{firm}/"):
+                (self._out / firm / version.key.rpartition("/")[2]).write_bytes(
+                    deployment.firm_bucket.read(version.key)
+                )
+        for version in deployment.private_bucket.current(prefix := places.clearing(self._day)):
+            (path := self._out / CLEARING / version.key.removeprefix(prefix)).parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(deployment.private_bucket.read(version.key))
+        Folder(self._out / RECORD).save(TrailInS3(deployment, self._day))
 
     def _say(self, text: str) -> None:
         print(f"{local_time(self._stack.clock.now(), self._stack.deployment.venue)}  {text}", flush=True)

@@ -8,7 +8,7 @@ Call = dict[str, Any]
 _KEPT = {
     *("Bucket", "Key", "Prefix", "VersionId", "CopySource", "Delete"),
     *("TableName", "ExpressionAttributeValues", "FromEmailAddress", "stateMachineArn"),
-    *("FunctionName", "executionArn", "UserPoolId", "QueueUrl"),
+    *("FunctionName", "executionArn", "UserPoolId", "QueueUrl", "IfNoneMatch"),
 }
 
 
@@ -17,6 +17,8 @@ def record_calls(calls: list[Call]) -> None:
 
     def record(params: dict[str, Any], model: Any, **_: Any) -> None:
         kept = {name: value for name, value in params.items() if name in _KEPT}
+        if "Entries" in params:
+            kept["EventBusName"] = params["Entries"][0].get("EventBusName")
         if "Item" in params:
             kept["Key"] = {"pk": params["Item"]["pk"]}
         calls.append({"service": model.service_model.service_name, "operation": model.name, **kept})

@@ -13,6 +13,7 @@ _NOTIFICATIONS = "Custom::S3BucketNotifications"
 _CDKS_OWN = ("NotificationsHandler", "CustomCDKBucketDeployment")
 _NOT_IN_MOTO = (
     *("Custom::", "AWS::ApiGatewayV2::", "AWS::CloudFront::", "AWS::Cognito::", "AWS::CloudWatch::", "AWS::SNS::"),
+    "AWS::Events::",
     "AWS::Scheduler::Schedule",
     "AWS::Lambda::LayerVersion",
     "AWS::Lambda::Permission",
@@ -25,16 +26,19 @@ def deploy(template: Template, portal_url: str) -> dict[str, str]:
     """Returns each resource's physical id by its logical one."""
     client("sesv2").create_email_identity(EmailIdentity=SENDER)
     addresses = {"SenderAddress": SENDER, "OperationsAddress": OPERATIONS}
-    pool = create_user_pool(template)
+    ids = create_user_pool(template)
+    arns = {name: f"arn:aws:cognito-idp:::userpool/{physical_id}" for name, physical_id in ids.items()}
+    for name, bus in resources(template, "AWS::Events::EventBus"):
+        ids[name], arns[name] = bus["Name"], client("events").create_event_bus(Name=bus["Name"])["EventBusArn"]
     cloudformation = client("cloudformation")
     cloudformation.create_stack(
         StackName=STACK,
-        TemplateBody=json.dumps(_for_moto(template, pool, portal_url)),
+        TemplateBody=json.dumps(_for_moto(template, ids, arns, portal_url)),
         Parameters=[{"ParameterKey": key, "ParameterValue": value} for key, value in addresses.items()],
         Capabilities=["CAPABILITY_IAM"],
     )
     made = cloudformation.describe_stack_resources(StackName=STACK)["StackResources"]
-    ids = pool | {
+    ids |= {
         resource["LogicalResourceId"]: resource["PhysicalResourceId"]
         for resource in made
         if "PhysicalResourceId" in resource
@@ -55,12 +59,12 @@ def function_named(ids: dict[str, str], arn: dict[str, list[str]]) -> dict[str, 
     return dict(client("lambda").get_function_configuration(FunctionName=ids[arn["Fn::GetAtt"][0]]))
 
 
-def _for_moto(template: Template, pool: dict[str, str], portal_url: str) -> Template:
+def _for_moto(template: Template, ids: dict[str, str], arns: dict[str, str], portal_url: str) -> Template:
     """The handlers run from this installation, so no code is uploaded, and CDK's own functions are left out."""
     known = {json.dumps(template["Outputs"]["PortalUrl"]["Value"]): portal_url}
-    for name, physical_id in pool.items():
+    for name, physical_id in ids.items():
         known[json.dumps({"Ref": name})] = physical_id
-        known[json.dumps({"Fn::GetAtt": [name, "Arn"]})] = f"arn:aws:cognito-idp:::userpool/{physical_id}"
+        known[json.dumps({"Fn::GetAtt": [name, "Arn"]})] = arns[name]
     text = json.dumps(template)
     for reference, value in known.items():
         text = text.replace(reference, json.dumps(value))

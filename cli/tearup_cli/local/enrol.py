@@ -1,10 +1,10 @@
 """Made-up firms and operators for the local stack."""
 
 from tearup.aws.operator import Operator
-from tearup.domain.firm import Capacity, Clearing, Firm
+from tearup.domain.firm import Capacity, Clearing, Firm, Member
 from tearup.domain.login import Role
 from tearup.domain.submission import Service
-from tearup.operations import certifying, firms
+from tearup.operations import certifying, firms, members
 from tearup_cli.local.cognito import set_password
 
 PASSWORD = "Practice-only-1"
@@ -15,14 +15,19 @@ def address_of(firm: str) -> str:
     return f"{firm.lower()}@example.com"
 
 
-def enrol(operator: Operator, firm_id: str, *, certified: bool = True, login: bool = False) -> None:
+def enrol(operator: Operator, firm_id: str, *, certified: bool = True, login: bool = False, member: str = "") -> None:
     code = "".join(filter(str.isalnum, firm_id.upper()))[:4]
     clearing = Clearing(code, Capacity.MARKET_MAKER, account=firm_id[:16], market_maker_account=code[:3])
-    firms.register(operator, Firm(firm_id, (address_of(firm_id),), clearing), [address_of(firm_id)] * login)
+    firms.register(operator, Firm(firm_id, (address_of(firm_id),), clearing, member), [address_of(firm_id)] * login)
     if login:
         set_password(operator.users.pool_id, address_of(firm_id), PASSWORD)
     if certified:
         certifying.certify(operator, firm_id, Service.BOTH)
+
+
+def enrol_member(operator: Operator, member_id: str) -> None:
+    members.register(operator, Member(member_id, (address_of(member_id),)), [address_of(member_id)])
+    set_password(operator.users.pool_id, address_of(member_id), PASSWORD)
 
 
 def enrol_operator(operator: Operator) -> None:

@@ -2,10 +2,12 @@
 
 import json
 from collections.abc import Callable
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from tearup_cli.local.calls import Call
+from tearup_cli.local.faults import Fault
 from tearup_cli.local.workers import Worker, Workers
 
 Event = dict[str, Any]
@@ -29,6 +31,7 @@ class Function:
         self.log = folder / f"{self.name}.log"
         self.log.touch()
         self.calls: list[Call] = []
+        self.deaths: list[str] = []  # the moments at which a fault killed it
         # A test can put this in the handler's place. It gets the event, and a function that runs the handler.
         self.stand_in: Callable[[Event, Callable[[], Reply]], Reply] | None = None
         self.workers: list[Worker] = []
@@ -37,7 +40,7 @@ class Function:
     def invoke(self, event: Event) -> Reply:
         return self.stand_in(event, lambda: self.run(event)) if self.stand_in else self.run(event)
 
-    def run(self, event: Event) -> Reply:
+    def run(self, event: Event, fault: Fault | None = None) -> Reply:
         context = {
             "function_name": self.configuration["FunctionName"],
             "invoked_function_arn": self.configuration["FunctionArn"],
@@ -47,19 +50,28 @@ class Function:
         worker = None
         try:
             worker = self._free_worker()
-            answer = worker.ask({"event": event, "context": context}, context["seconds"])
+            answer = worker.ask(
+                {"event": event, "context": context, "fault": fault and asdict(fault)}, context["seconds"]
+            )
         except (OSError, ValueError) as error:
             if worker:
-                self.workers.remove(worker)
-                worker.kill()
+                self._bury(worker)
             return Reply.failure("Sandbox.Timedout" if isinstance(error, TimeoutError) else "Runtime.ExitError")
         self.calls += answer["calls"]
+        if answer["died_at"]:
+            self.deaths.append(answer["died_at"])
+            self._bury(worker)
+            return Reply.failure("Runtime.ExitError")
         self._idle.append(worker)
         return Reply(answer["payload"], answer["failed"])
 
     def stop(self) -> None:
         for worker in list(self.workers):
             worker.kill()
+
+    def _bury(self, worker: Worker) -> None:
+        self.workers.remove(worker)
+        worker.kill()
 
     def _free_worker(self) -> Worker:
         try:

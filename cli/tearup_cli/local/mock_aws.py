@@ -14,6 +14,7 @@ from unittest.mock import patch
 import boto3
 from botocore.config import Config
 from moto.awslambda.models import LambdaFunction
+from moto.backends import list_of_moto_modules
 from moto.core.config import default_user_config
 from moto.core.model_instances import reset_model_data
 from moto.dynamodb.responses import DynamoHandler
@@ -98,6 +99,9 @@ def _wiring(invoke: Callable[[str, Event], Reply], events: Events) -> dict[str, 
         "moto.awslambda.models.LambdaFunction.invoke": invoke_or_queue,
         "moto.s3.notifications._invoke_awslambda": lambda _account, event, arn, _: events.send_from_s3(arn, event),
         f"{_STATES}.state.exec.state_task.lambda_eval_utils.boto_client_for": lambda **_: lambdas,
+        f"{_STATES}.state.exec.state_task.service.state_task_service_lambda._SUPPORTED_API_PARAM_BINDINGS": {
+            "invoke": {"FunctionName", "Payload", "InvocationType"}  # moto would drop the last
+        },
         "moto.stepfunctions.models.stepfunctions_backends": stepfunctions_parser_backends,  # for CloudFormation
         "moto.settings.moto_server_host": lambda: f"http://{HOST}",  # or it asks Docker
     }
@@ -130,7 +134,8 @@ class _Shared(list[Any]):
 
 
 def _shortcuts() -> dict[str, Any]:
-    """moto would parse the state machine for each execution, and copy a whole bucket for each listing."""
+    """moto would parse the state machine for each execution, list its folders for each request, and copy a whole
+    bucket for each listing."""
     list_versions: Any = S3Backend.list_object_versions
 
     def list_prefix(backend: Any, bucket_name: str, *, prefix: str = "", **more: Any) -> Any:
@@ -141,6 +146,7 @@ def _shortcuts() -> dict[str, Any]:
         return list_versions(SimpleNamespace(get_bucket=lambda _: bucket), bucket_name, prefix=prefix, **more)
 
     return {
+        "moto.backends.list_of_moto_modules": list(list_of_moto_modules()).copy,
         "moto.s3.models.S3Backend.list_object_versions": list_prefix,
         "moto.stepfunctions.parser.asl.parse.asl_parser.AmazonStateLanguageParser.parse": _PARSE,
     }

@@ -13,19 +13,21 @@ import sys
 import time
 import traceback
 import uuid
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
 from tearup import clock, steps
 from tearup.aws.clients import client
 from tearup_cli.local.calls import Call, record_calls
 from tearup_cli.local.clock import read_clock
+from tearup_cli.local.faults import Fault, Saboteur
 
 _LIBRARIES = ("aws_lambda_powertools.event_handler", "aws_lambda_powertools.utilities.parser", "aws_xray_sdk.core")
-_SERVICES = ("s3", "dynamodb", "sesv2", "stepfunctions", "cognito-idp", "lambda")
+_SERVICES = ("s3", "dynamodb", "sesv2", "stepfunctions", "cognito-idp", "lambda", "events")
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ def main(descriptor: str, clock_file: str) -> None:
     clock.now = partial(read_clock, Path(clock_file))
     calls: list[Call] = []
     record_calls(calls)
+    saboteur = Saboteur()
     _load_libraries()
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     orders = socket.socket(fileno=int(descriptor))
@@ -53,7 +56,7 @@ def main(descriptor: str, clock_file: str) -> None:
             if not os.fork():
                 try:
                     orders.close()
-                    _work(line.makefile("rw"), calls)
+                    _work(line.makefile("rw"), calls, saboteur)
                 except BaseException:
                     traceback.print_exc()
                 finally:
@@ -68,7 +71,7 @@ def _load_libraries() -> None:
     gc.freeze()
 
 
-def _work(stream: TextIO, calls: list[Call]) -> None:
+def _work(stream: TextIO, calls: list[Call], saboteur: Saboteur) -> None:
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     os.setsid()  # so that CBC is killed with it
     function = json.loads(stream.readline())
@@ -79,18 +82,26 @@ def _work(stream: TextIO, calls: list[Call]) -> None:
         os.dup2(log.fileno(), 2)
     module, _, name = function["handler"].rpartition(".")
     handler = getattr(import_module(module), name)
+
+    def answer(payload: str, *, failed: bool, died_at: str = "") -> None:
+        sys.stdout.flush()
+        reply = {"payload": payload, "failed": failed, "died_at": died_at, "calls": calls}
+        print(json.dumps(reply), file=stream, flush=True)
+        calls.clear()
+        if died_at:
+            os.killpg(0, signal.SIGKILL)
+
     while line := stream.readline():
         request = json.loads(line)
-        answer: dict[str, Any]
+        fault = request["fault"] and Fault(**request["fault"])
         try:
-            answer = {"payload": json.dumps(handler(request["event"], _Context(**request["context"]))), "failed": False}
+            with saboteur.causing(fault, lambda at: answer("", failed=True, died_at=at)) if fault else nullcontext():
+                payload = json.dumps(handler(request["event"], _Context(**request["context"])))
         except Exception as error:
             traceback.print_exc()
-            failure = {"errorType": type(error).__name__, "errorMessage": str(error)}
-            answer = {"payload": json.dumps(failure), "failed": True}
-        sys.stdout.flush()
-        print(json.dumps(answer | {"calls": calls}), file=stream, flush=True)
-        calls.clear()
+            answer(json.dumps({"errorType": type(error).__name__, "errorMessage": str(error)}), failed=True)
+        else:
+            answer(payload, failed=False)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from datetime import date, datetime
 from tearup.aws.operator import Operator, stack_outputs
 from tearup.cycle.actions import Action
 from tearup.cycle.calendar import DayKind, local_date, local_time
+from tearup.cycle.rounds import Outcome
 from tearup.domain.venue import Venue
 from tearup.errors import Refused
 from tearup.operations import days, dead_letters
@@ -36,13 +37,24 @@ def _calendar(operator: Operator, args: Namespace) -> str:
 
 def _settings(operator: Operator, args: Namespace) -> str:
     records = operator.deployment.records
-    given = {"solve_seconds": args.seconds, "gap_target": args.gap, "normalise": args.normalise}
+    given = {
+        "solve_seconds": args.seconds,
+        "gap_target": args.gap,
+        "normalise": args.normalise,
+        "second_round": args.second_round,
+    }
     settings = records.settings()
     if changes := {name: value for name, value in given.items() if value is not None}:
         records.save_settings(settings := replace(settings, **changes))
     gap = "the solver's own" if settings.gap_target is None else f"{100 * settings.gap_target:g}%"
-    normalise = "on" if settings.normalise else "off"
-    return text_table([("seconds", f"{settings.solve_seconds:g}"), ("gap", gap), ("normalise", normalise)])
+    switches = {"normalise": settings.normalise, "second-round": settings.second_round}
+    return text_table(
+        [
+            ("seconds", f"{settings.solve_seconds:g}"),
+            ("gap", gap),
+            *((name, "on" if is_on else "off") for name, is_on in switches.items()),
+        ]
+    )
 
 
 def _start(operator: Operator, args: Namespace) -> str:
@@ -77,6 +89,8 @@ def _status(operator: Operator, args: Namespace) -> str:
     if not status.execution:
         return text_table(facts)
     facts.append(("Outcome", f"{status.outcome or 'none yet'}{f', in round {status.round}' * (status.round > 1)}"))
+    if status.outcome is Outcome.APPROVED:
+        facts.append(("Cleared", moment(status.cleared_at, venue) if status.cleared_at else "not yet"))
     if offer := status.proposal:
         facts.append(("Proposal", f"{offer.contracts:,} contracts at {offer.firms} firms, gap {offer.gap:.3%}"))
     facts += [("Execution", f"{status.execution.status or 'missing'}  {status.execution.url}")]

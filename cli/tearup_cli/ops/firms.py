@@ -1,4 +1,4 @@
-"""Firms and logins."""
+"""Firms, clearing members and logins."""
 
 from argparse import Namespace
 from dataclasses import asdict, fields
@@ -6,10 +6,10 @@ from dataclasses import asdict, fields
 from tearup.aws.operator import Operator
 from tearup.cycle import places
 from tearup.cycle.uploads import Request
-from tearup.domain.firm import Capacity, Clearing, Firm, check_firm_id
+from tearup.domain.firm import Capacity, Clearing, Firm, Member, check_firm_id
 from tearup.domain.login import Role
 from tearup.errors import Refused
-from tearup.operations import firms
+from tearup.operations import firms, members
 from tearup.operations.certifying import standings
 from tearup_cli.ops.days import day_in
 from tearup_cli.text_table import text_table
@@ -21,7 +21,8 @@ def _register(operator: Operator, args: Namespace) -> str:
     before = operator.deployment.records.firm(check_firm_id(args.firm))
     if not (emails := args.email or (before and before.emails)):
         raise Refused("A new firm needs --email, for its notices.")
-    firm = Firm(args.firm, tuple(dict.fromkeys(emails)), _clearing(args, before.clearing if before else None))
+    member = args.member if args.member is not None else before.member if before else ""
+    firm = Firm(args.firm, tuple(dict.fromkeys(emails)), _clearing(args, before.clearing if before else None), member)
     role = firms.register(operator, firm, args.login, args.principal)
     invited = f" An invitation goes to each login that has not signed in: {', '.join(args.login)}." * bool(args.login)
     return f"{args.firm} is registered.{invited}{f' Its role is {role}' if role else ''}"
@@ -53,6 +54,31 @@ def _firms(operator: Operator, _: Namespace) -> str:
     return text_table([("Firm", "E-mail", "Logins", "Clearing", "Role"), *rows]) if rows else "No firm is registered."
 
 
+def _member(operator: Operator, args: Namespace) -> str:
+    registry = operator.deployment.registry
+    if args.member and args.remove:
+        members.remove(operator, args.member)
+    elif args.member:
+        before = registry.member(check_firm_id(args.member))
+        if not (emails := args.email or (before and before.emails)):
+            raise Refused("A new clearing member needs --email, for its notices.")
+        members.register(operator, Member(args.member, tuple(dict.fromkeys(emails))), args.login)
+    logins, every = (
+        [login for login in registry.logins() if login.role is Role.MEMBER],
+        operator.deployment.records.firms(),
+    )
+    rows = [
+        (
+            member.id,
+            ", ".join(member.emails),
+            ", ".join(login.email for login in logins if login.party == member.id),
+            ", ".join(firm.id for firm in every if firm.member == member.id),
+        )
+        for member in registry.members()
+    ]
+    return text_table([("Member", "E-mail", "Logins", "Firms"), *rows]) if rows else "No clearing member is registered."
+
+
 def _operator(operator: Operator, args: Namespace) -> str:
     if args.email:
         firms.add_login(operator, args.email, Role.OPERATOR)
@@ -73,4 +99,4 @@ def _links(operator: Operator, args: Namespace) -> str:
     return text_table([(one.file_name, bucket.upload_url(prefix + one.file_name, seconds)) for one in Request])
 
 
-ACTIONS = _register, _remove, _firms, _operator, _revoke, _links
+ACTIONS = _register, _remove, _firms, _member, _operator, _revoke, _links

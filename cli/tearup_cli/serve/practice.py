@@ -19,10 +19,11 @@ from tearup.cycle.uploads import standing_file
 from tearup.errors import NotFound, NotNow
 from tearup.formats.market_folder import firm_files
 from tearup.practice import write_practice_market
-from tearup_cli.local.enrol import enrol, enrol_operator
+from tearup_cli.local.enrol import enrol, enrol_member, enrol_operator
 from tearup_cli.local.firm import FirmDesk
 from tearup_cli.local.runtime import LocalStack
 
+MEMBER = "CLEARER"
 _SOLVE_SECONDS = 6
 
 
@@ -37,8 +38,9 @@ class Practice:
         self.stack, self._folder, self._records = stack, folder, stack.deployment.records
         self._one_step = threading.Lock()
         self._load_market(day)
+        enrol_member(stack.operator, MEMBER)
         for firm in self._files:
-            enrol(stack.operator, firm, certified=stack.deployment.stage is Stage.PRODUCTION, login=True)
+            enrol(stack.operator, firm, certified=stack.deployment.stage is Stage.PRODUCTION, login=True, member=MEMBER)
         enrol_operator(stack.operator)
         self._records.save_settings(Settings(solve_seconds=_SOLVE_SECONDS))
         self._begin(day)
@@ -108,6 +110,7 @@ class Practice:
             self._records.configure_day(day, DayKind.MULTILATERAL)
         self.stack.deployment.private_bucket.write(places.price_drops(day) + "prices.csv", self._prices.read_bytes())
         self.stack.rest()
+        self.stack.run_schedule(day, "EachMorning")
         self.stack.run_schedule(day)
         self.day = day
 

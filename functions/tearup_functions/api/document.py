@@ -7,7 +7,7 @@ from typing import Any
 from aws_lambda_powertools.event_handler.router import APIGatewayHttpRouter
 from pydantic import TypeAdapter
 
-from tearup_functions.api import firm_routes, operator_routes, session_routes
+from tearup_functions.api import firm_routes, member_routes, operator_routes, session_routes
 from tearup_functions.api.resolver import Problem, resolver
 
 router = APIGatewayHttpRouter()
@@ -23,7 +23,7 @@ def serve() -> dict[str, Any]:
 
 @cache
 def document() -> dict[str, Any]:
-    app = resolver(session_routes.router, firm_routes.router, operator_routes.router)
+    app = resolver(session_routes.router, firm_routes.router, member_routes.router, operator_routes.router)
     made: dict[str, Any] = json.loads(app.get_openapi_json_schema(title="Tearup", version="1", description=_ABOUT))
     schemas = made["components"]["schemas"]
     for unused in [name for name in schemas if name.endswith("ValidationError")]:

@@ -12,14 +12,15 @@ from tearup.domain.login import Role
 from tearup.domain.submission import Service
 from tearup.errors import NotSignedIn
 from tearup.formats.proposal_files.review import Review
-from tearup.portal import fetching, sending
-from tearup.portal.day import FirmDay, firm_day
+from tearup.portal import fetching, reports, sending
+from tearup.portal.day import File, FirmDay, firm_day
 from tearup_functions.api.resolver import caller
 from tearup_functions.api.session_routes import Done
 from tearup_functions.shared import deployment
 
 router = APIGatewayHttpRouter()
 _TAGS = ["Firm"]
+_BOTH = ["Firm", "Clearing member"]
 
 
 class NewUpload(BaseModel):
@@ -52,12 +53,12 @@ def cycle() -> FirmDay:
 
 @router.post("/api/uploads", summary="Get a presigned POST for a position file", tags=_TAGS)
 def upload(body: NewUpload) -> sending.UploadForm:
-    return sending.upload_form(deployment(), _firm(), body.service, body.size)
+    return sending.upload_form(deployment(), _firm(), _email(), body.service, body.size)
 
 
 @router.post("/api/withdrawal", summary="Withdraw the file that stands", tags=_TAGS)
 def withdraw() -> sending.Recorded:
-    return sending.withdraw(deployment(), _firm())
+    return sending.withdraw(deployment(), _firm(), _email())
 
 
 @router.get("/api/review", summary="The proposal's totals, limits and positions by expiry", tags=_TAGS)
@@ -72,13 +73,27 @@ def link(name: str) -> fetching.Link:
 
 @router.post("/api/answer", summary="Approve or reject the proposal", tags=_TAGS)
 def answer(body: Answer) -> sending.Recorded:
-    return sending.answer(deployment(), _firm(), Request(body.decision), body.token)
+    return sending.answer(deployment(), _firm(), _email(), Request(body.decision), body.token)
 
 
 @router.post("/api/certification/match", summary="Confirm that the match files are understood", tags=_TAGS)
 def confirm_match_files() -> Done:
     fetching.confirm_match_files(deployment(), _firm())
     return Done()
+
+
+@router.get("/api/reports", summary="Reports of cleared trades: one month's, or the last two months'", tags=_BOTH)
+def list_reports(month: str = "") -> list[File]:
+    return reports.reports(deployment(), caller(router, Role.FIRM, Role.MEMBER), month)
+
+
+@router.get("/api/reports/link", summary="Get a one-minute link to a report", tags=_BOTH)
+def report_link(name: str = "") -> fetching.Link:
+    return reports.link(deployment(), caller(router, Role.FIRM, Role.MEMBER), name)
+
+
+def _email() -> str:
+    return caller(router, Role.FIRM).email
 
 
 def _firm() -> Firm:

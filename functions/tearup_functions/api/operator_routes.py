@@ -27,6 +27,7 @@ class Reason(BaseModel):
 class Profile(BaseModel):
     emails: list[str] = Field(description="Where notices go")
     clearing: Clearing | None = None
+    member: str = Field("", description="Its clearing member")
     logins: list[str] = Field([], max_length=50, description="Logins to add")
 
 
@@ -81,7 +82,7 @@ def standings() -> list[certifying.FirmStanding]:
 
 @router.put("/api/ops/firms/<firm>", summary="Register a firm, or change its profile", tags=_TAGS)
 def register(firm: str, body: Profile) -> Done:
-    firms.register(_operator(), Firm(firm, tuple(dict.fromkeys(body.emails)), body.clearing), body.logins)
+    firms.register(_operator(), Firm(firm, tuple(dict.fromkeys(body.emails)), body.clearing, body.member), body.logins)
     return Done()
 
 

@@ -1,5 +1,6 @@
 """A versioned S3 bucket."""
 
+import hashlib
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice
@@ -53,19 +54,32 @@ class Bucket:
     def download(self, key: str, version_id: str, path: Path) -> None:
         self._s3.download_file(self.name, key, str(path), ExtraArgs={"VersionId": version_id})
 
-    def write(self, key: str, content: bytes) -> str:
+    def digest(self, key: str, version_id: str) -> tuple[int, str, dict[str, str]]:
+        """A version's size, SHA-256 and metadata."""
+        found, digest = self._s3.get_object(Bucket=self.name, Key=key, VersionId=version_id), hashlib.sha256()
+        for chunk in found["Body"].iter_chunks(1 << 20):
+            digest.update(chunk)
+        return found["ContentLength"], digest.hexdigest(), found["Metadata"]
+
+    def write(self, key: str, content: bytes, **metadata: str) -> str:
         """Returns the new version's id."""
-        return self._s3.put_object(Bucket=self.name, Key=key, Body=content, ContentType=_type_of(key))["VersionId"]
+        return self._s3.put_object(
+            Bucket=self.name, Key=key, Body=content, ContentType=_type_of(key), Metadata=metadata
+        )["VersionId"]
 
     def write_once(self, key: str, content: bytes) -> bool:
         """Write unless the object exists. Returns whether it was written."""
         try:
-            self._s3.put_object(Bucket=self.name, Key=key, Body=content, IfNoneMatch="*")
+            self._s3.put_object(Bucket=self.name, Key=key, Body=content, ContentType=_type_of(key), IfNoneMatch="*")
         except ClientError as error:
             if error_code(error) != "PreconditionFailed":
                 raise
             return False
         return True
+
+    def write_or_read(self, key: str, content: bytes) -> bytes:
+        """What the object holds once this has returned: `content`, unless it was already there."""
+        return content if self.write_once(key, content) else self.read(key)
 
     def upload_folder(self, folder: Path, prefix: str) -> None:
         for path in sorted(folder.iterdir()):
@@ -87,11 +101,11 @@ class Bucket:
         """A presigned URL that takes a PUT of this one object."""
         return self._s3.generate_presigned_url("put_object", {"Bucket": self.name, "Key": key}, ExpiresIn=seconds)
 
-    def upload_form(self, key: str, size: int, seconds: int) -> tuple[str, dict[str, str]]:
+    def upload_form(self, key: str, size: int, seconds: int, **metadata: str) -> tuple[str, dict[str, str]]:
         """The URL and fields of a presigned POST that takes this one key, at exactly this size."""
-        post = self._s3.generate_presigned_post(
-            self.name, key, Conditions=[["content-length-range", size, size]], ExpiresIn=seconds
-        )
+        fields = {f"x-amz-meta-{name}": value for name, value in metadata.items()}
+        conditions = [["content-length-range", size, size], *({name: value} for name, value in fields.items())]
+        post = self._s3.generate_presigned_post(self.name, key, fields, conditions, seconds)
         return post["url"], post["fields"]
 
     def download_url(self, key: str, save_as: str, seconds: int) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
+from tearup.aws.announcer import Announcer
 from tearup.aws.bucket import Bucket
 from tearup.aws.mail import Mail
 from tearup.aws.records import Records
@@ -24,6 +25,7 @@ class Deployment:
     timeline: Timeline
     registry: Registry
     stage: Stage
+    announcer: Announcer
 
     @classmethod
     def described_by(cls, values: Mapping[str, str]) -> Self:
@@ -38,6 +40,7 @@ class Deployment:
             Timeline(values["StateMachine"]),
             Registry(records.table),
             Stage(values["Stage"]),
+            Announcer(values["EventBus"]),
         )
 
     def for_attempt(self, attempt: int | None) -> Self:

@@ -10,7 +10,7 @@ from botocore.exceptions import BotoCoreError, ClientError
 from tearup.aws.clients import client
 from tearup.aws.records import Records
 from tearup.cycle.notices import Message
-from tearup.domain.firm import Firm
+from tearup.domain.firm import Firm, Member
 
 
 class MailNotSent(Exception):
@@ -26,7 +26,7 @@ class Mail:
     portal_url: str
     records: Records
 
-    def to_firm(self, firm: Firm, day: date, occasion: str, message: Message) -> None:
+    def to_firm(self, firm: Firm | Member, day: date, occasion: str, message: Message) -> None:
         subject = f"Tearup {day}, {firm.id}: {message.subject}"
         self._send_once(day, f"{firm.id}#{occasion}", firm.emails, Message.of(subject, message.body, self.portal_url))
 

@@ -83,6 +83,9 @@ class Records:
             return cycle
         raise NotFound(f"No cycle was started for {day}.")
 
+    def cycles(self, month: str) -> list[Cycle]:
+        return list(self.table.query(Cycle, CYCLES, month))
+
     def add_cycle(self, cycle: Cycle) -> Cycle:
         return self.table.add((CYCLES, str(cycle.business_date)), cycle)
 

@@ -1,4 +1,4 @@
-"""Who may do what: logins, certifications, and progress towards them."""
+"""Who may do what: logins, clearing members, certifications, and progress towards them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from tearup import clock
 from tearup.aws.table import Table
 from tearup.cycle.certification import Certification, Progress, Task
+from tearup.domain.firm import Member
 from tearup.domain.login import Login
 
 # Partition keys. The stack's access policies are written from them.
 LOGINS = "LOGINS"
 CERTIFICATIONS = "CERTIFICATIONS"
 PROGRESS = "PROGRESS"
+MEMBERS = "MEMBERS"
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,18 @@ class Registry:
 
     def remove_login(self, email: str) -> None:
         self.table.delete((LOGINS, email.lower()))
+
+    def members(self) -> list[Member]:
+        return list(self.table.query(Member, MEMBERS))
+
+    def member(self, member_id: str) -> Member | None:
+        return self.table.get(Member, (MEMBERS, member_id))
+
+    def save_member(self, member: Member) -> None:
+        self.table.put((MEMBERS, member.id), member)
+
+    def remove_member(self, member_id: str) -> None:
+        self.table.delete((MEMBERS, member_id))
 
     def certification(self, firm: str) -> Certification:
         return self.table.get(Certification, (CERTIFICATIONS, firm)) or Certification(firm)

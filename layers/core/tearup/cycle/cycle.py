@@ -1,8 +1,8 @@
 """One day's cycle and its moves. Each move can be made twice, and none undoes an earlier one."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from enum import StrEnum
 from typing import Any, Self
 
@@ -12,9 +12,11 @@ from tearup.cycle.calendar import Deadlines
 from tearup.cycle.rounds import Offer, Outcome, Round
 from tearup.cycle.settings import Settings
 from tearup.cycle.uploads import Receipt, Request
+from tearup.domain.firm import Party
 from tearup.errors import NotNow
 
 LEAST_FIRMS = 2
+_TIME_TO_SOLVE_AGAIN = timedelta(minutes=1)  # at the least
 
 
 class Phase(StrEnum):
@@ -38,13 +40,18 @@ class Cycle:
     attempt: int = 1  # which of the day's executions may move it
     phase: Phase = Phase.SCHEDULED
     entries: dict[str, Receipt] | None = None  # by firm, the file that counts; fixed at the cutoff
+    parties: dict[str, Party] = field(default_factory=dict)  # fixed with the entries
     left_out: tuple[str, ...] = ()  # firms whose files could not be read at the cutoff
     prices_version_id: str = ""
     round: int = 1
+    rejecters: tuple[str, ...] = ()  # firms that a second round goes on without
     offer: Offer | None = None
     task_token: str = field(default="", repr=False)  # ends the state machine's wait for answers
     outcome: Outcome | None = None
     decided_at: datetime | None = None
+    cleared_at: datetime | None = None
+    manifest_sha256: str = ""
+    released_at: datetime | None = None  # of the reports that name contras
     matched: tuple[str, ...] | None = None  # firms whose match files are ready
     alerts: tuple[str, ...] = ()  # for operations
     faulty: bool = False  # something that firms were due did not happen
@@ -53,7 +60,8 @@ class Cycle:
 
     @property
     def compressing_firms(self) -> list[str]:
-        return sorted(firm for firm, entry in self._entries if entry.service and entry.service.has_multilateral)
+        firms = {firm for firm, entry in self._entries if entry.service and entry.service.has_multilateral}
+        return sorted(firms - set(self.rejecters))
 
     @property
     def matching_firms(self) -> list[str]:
@@ -79,6 +87,7 @@ class Cycle:
         this = Round(
             number=self.round,
             upload_ids={firm: entries[firm].upload.id for firm in self.compressing_firms},
+            settings=self.settings,
             prices_version_id=self.prices_version_id,
             offer=self.offer,
             outcome=self.outcome,
@@ -91,16 +100,24 @@ class Cycle:
         return self.phase is Phase.REVIEW and self.outcome is None
 
     @property
+    def awaits_clearing(self) -> bool:
+        return self.outcome is Outcome.APPROVED and not self.cleared_at
+
+    @property
     def takes_prices(self) -> bool:
         return self.is_cancelled or not (self.prices_version_id or self.outcome)
 
     def opened(self) -> Self:
         return self._reached(Phase.OPEN)
 
-    def cut_off(self, entries: Mapping[str, Receipt], left_out: Iterable[str], now: datetime) -> Self:
+    def cut_off(
+        self, entries: Mapping[str, Receipt], parties: Mapping[str, Party], left_out: Iterable[str], now: datetime
+    ) -> Self:
         if self.entries is not None:
             return self
-        cycle = replace(self, entries=dict(entries), left_out=tuple(sorted(left_out)))._reached(Phase.SOLVING)
+        cycle = replace(self, entries=dict(entries), parties=dict(parties), left_out=tuple(sorted(left_out)))._reached(
+            Phase.SOLVING
+        )
         if cycle.left_out:
             cycle = cycle.with_fault(f"Left out, as their files could not be read: {', '.join(cycle.left_out)}.")
         if not cycle.multilateral:
@@ -119,6 +136,8 @@ class Cycle:
             return self
         if not self.offer.traders:
             return self.decided(Outcome.NO_TRADES, now)
+        if now > self.deadlines.propose_by and self.rejecters:
+            return self.decided(Outcome.TOO_LATE, now)
         if now > self.deadlines.propose_by:
             return self.called_off(Outcome.TOO_LATE, "The proposal came too late to leave the time for review.", now)
         return self._reached(Phase.REVIEW)
@@ -130,16 +149,28 @@ class Cycle:
         """DECLINED on any rejection, APPROVED once every firm with trades has approved, and otherwise None."""
         if not self.offer or not self.offer.traders:
             return None
-        answers = decisions(receipts, self.round)
+        answers = self.answers(receipts)
         given = {answers.get(firm) for firm in self.offer.traders}
         if Request.REJECT in given:
             return Outcome.DECLINED
         return Outcome.APPROVED if given == {Request.APPROVE} else None
 
-    def counted(self, receipts: Iterable[Receipt], now: datetime, *, final: bool) -> Self:
-        """Decide by the answers so far. In the final count, silence rejects."""
-        outcome = self.tally(receipts) or (Outcome.DECLINED if final else None)
-        return self.decided(outcome, now) if outcome and self.awaits_answers else self
+    def answers(self, receipts: Iterable[Receipt]) -> dict[str, Request]:
+        return decisions(receipts, self.round, approved=self.outcome is Outcome.APPROVED)
+
+    def counted(self, receipts: Collection[Receipt], round_number: int, now: datetime, *, is_over: bool) -> Self:
+        """Decide by the answers so far. Once the time for them is over, silence rejects."""
+        outcome = self.tally(receipts) or (Outcome.DECLINED if is_over else None)
+        if not (outcome and self.awaits_answers and self.round == round_number):
+            return self
+        cycle = self.decided(outcome, now)
+        has_time = now + _TIME_TO_SOLVE_AGAIN <= self.deadlines.propose_by
+        if outcome is Outcome.DECLINED and self.settings.second_round and not self.rejecters and has_time:
+            rejecters = (firm for firm, answer in self.answers(receipts).items() if answer is Request.REJECT)
+            again = replace(cycle._in_next_round(Phase.SOLVING), rejecters=tuple(sorted(rejecters)))
+            if len(again.compressing_firms) >= LEAST_FIRMS:
+                return again
+        return cycle
 
     def decided(self, outcome: Outcome, now: datetime) -> Self:
         """The first outcome stands."""
@@ -147,6 +178,12 @@ class Cycle:
 
     def called_off(self, outcome: Outcome, alert: str, now: datetime) -> Self:
         return self.decided(outcome, now).with_fault(alert)
+
+    def cleared(self, manifest_sha256: str, now: datetime) -> Self:
+        return replace(self, cleared_at=now, manifest_sha256=manifest_sha256) if self.awaits_clearing else self
+
+    def released(self, now: datetime) -> Self:
+        return replace(self, released_at=self.released_at or now)
 
     def with_matches(self, ready: Iterable[str]) -> Self:
         if self.matched is not None:
@@ -159,6 +196,8 @@ class Cycle:
 
     def closed(self, now: datetime) -> Self:
         cycle = self if self.outcome else self.called_off(Outcome.FAILED, "The day closed with no outcome.", now)
+        if cycle.awaits_clearing:
+            cycle = cycle.with_fault("The approved trades have not been cleared. Run `tearup ops restart`.")
         return cycle._reached(Phase.CLOSED)
 
     def cancelled(self, action: Action) -> Self:
@@ -183,7 +222,13 @@ class Cycle:
             return cycle
         if action.at >= self.deadlines.closes:
             raise NotNow("The day's hours are over, so it stays cancelled.")
-        fixed: dict[str, Any] = {"entries": None, "left_out": (), "prices_version_id": "", "matched": None}
+        fixed: dict[str, Any] = {
+            "entries": None,
+            "left_out": (),
+            "rejecters": (),
+            "prices_version_id": "",
+            "matched": None,
+        }
         return replace(cycle._in_next_round(Phase.SCHEDULED), settings=settings, **fixed)
 
     def _in_next_round(self, phase: Phase) -> Self:

@@ -1,7 +1,7 @@
 """What each firm is told at each step of the day.
 
 A notice is built from the firm's own entry and from facts that all firms share. It never holds a position, a token,
-another firm's name, or who declined. Mail can be slow, so it relies only on facts that no later step changes.
+another firm's name, or who declined. Mail can be slow, so a notice that the day has overtaken is not sent.
 """
 
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from enum import StrEnum
 from tearup.cycle import places
 from tearup.cycle.calendar import local_time
 from tearup.cycle.certification import Bars
-from tearup.cycle.cycle import Cycle, Phase
+from tearup.cycle.cycle import Cycle
 from tearup.cycle.rounds import Outcome
 from tearup.cycle.uploads import Receipt
 from tearup.domain.submission import Service
@@ -22,7 +22,10 @@ class Notice(StrEnum):
     OPENING = "opening"
     CUTOFF = "cutoff"
     PROPOSAL = "proposal"
+    SECOND_ROUND = "second round"
     OUTCOME = "outcome"
+    CLEARED = "cleared"
+    RELEASED = "released"
     MATCH = "match"
     CLOSE = "close"
     CANCELLED = "cancelled"
@@ -87,14 +90,18 @@ class Notices:
             Notice.OPENING: self._opening,
             Notice.CUTOFF: self._cutoff,
             Notice.PROPOSAL: self._proposal,
+            Notice.SECOND_ROUND: self._second_round,
             Notice.OUTCOME: self._outcome,
+            Notice.CLEARED: self._cleared,
+            Notice.RELEASED: self._released,
             Notice.MATCH: self._match,
             Notice.CLOSE: self._close,
         }[notice]()
 
     def for_portal(self) -> list[Message]:
         """How the firm's day has gone since the cutoff, without the directions to S3 that mail gives."""
-        cycle, found = self.cycle, [self._outcome()]
+        cycle = self.cycle
+        found = [self._second_round(), self._outcome()]
         if cycle.entries is not None and self.firm not in cycle.entries:
             why = _LEFT_OUT if self.firm in cycle.left_out else "You had no valid file standing at the cutoff."
             found.append(Message("You take no part today", why))
@@ -111,7 +118,8 @@ class Notices:
         kept = "Operations have started the day again. Your latest valid file still counts; no earlier proposal does."
         if restart and restart.at >= cycle.deadlines.cutoff:
             return Message("The day has started again", kept) if again else None
-        if not (service := self.bars.narrowed(Service.BOTH if cycle.multilateral else Service.MATCH)):
+        service = self.bars.narrowed(Service.BOTH if cycle.multilateral else Service.MATCH)
+        if not service or cycle.entries is not None:
             return None
         names = "multilateral.csv, match.csv or both.csv" if service is Service.BOTH else f"{service}.csv"
         return Message.of(
@@ -124,7 +132,7 @@ class Notices:
     def _cutoff(self) -> Message | None:
         if self.cycle.entries is None:
             return None
-        cycle, compressing = self.cycle, self.firm in self.cycle.compressing_firms
+        cycle, compressing = self.cycle, self.firm in self.cycle.compressing_firms and not self.cycle.rejecters
         own = standing_text((cycle.entries or {}).get(self.firm), self.venue)
         if self.firm in cycle.left_out:
             own = _LEFT_OUT
@@ -134,7 +142,7 @@ class Notices:
         return Message.of("Submissions are closed", "Files are no longer accepted.", own, ahead if compressing else "")
 
     def _proposal(self) -> Message | None:
-        if not self.cycle.offer or self.cycle.phase is Phase.SOLVING or self.firm not in self.cycle.compressing_firms:
+        if not (self.cycle.offer and self.cycle.awaits_answers) or self.firm not in self.cycle.compressing_firms:
             return None
         files = f"Your trade.csv, detail.csv and limits.csv are in {self._results}"
         if self.firm not in self.cycle.offer.traders:
@@ -155,6 +163,41 @@ class Notices:
         outcome = self.cycle.outcome
         return Message(*OUTCOMES[outcome]) if concerned and outcome in OUTCOMES else None
 
+    def _second_round(self) -> Message | None:
+        if self.firm in self.cycle.rejecters:
+            return Message(
+                "Proposal not approved", "You rejected the proposal, so you have no compression trades today."
+            )
+        if not self.cycle.rejecters or self.cycle.outcome or self.firm not in self.cycle.compressing_firms:
+            return None
+        deadline = self._time(self.cycle.deadlines.answer_by)
+        return Message(
+            "Second round",
+            "The first proposal was not approved by every firm, and is void. A new one takes its place, with a new "
+            f"token. Your earlier answer does not carry over: answer again before {deadline}.",
+        )
+
+    def _cleared(self) -> Message | None:
+        if not (self.cycle.cleared_at and self._has_trades):
+            return None
+        return Message.of(
+            "Trades sent for clearing",
+            f"The drop copy and trade data are in the portal, and in {self._reports}",
+            "The report that names contras follows on the next business day.",
+        )
+
+    def _released(self) -> Message | None:
+        ready = Message("Contra report ready", f"contras.csv is in the portal, and in {self._reports}")
+        return ready if self.cycle.released_at and self._has_trades else None
+
+    @property
+    def _has_trades(self) -> bool:
+        return bool(self.cycle.offer and self.firm in self.cycle.offer.traders)
+
+    @property
+    def _reports(self) -> str:
+        return f"s3://{self.bucket}/{places.REPORTS}{self.firm}/{self.cycle.business_date}/"
+
     def _match(self) -> Message | None:
         cycle = self.cycle
         if self.firm not in cycle.matching_firms or cycle.matched is None:
@@ -174,7 +217,7 @@ class Notices:
     def _close(self) -> Message | None:
         if self.firm not in (self.cycle.entries or {}):
             return None
-        return Message("The day is closed", "Today's files can no longer be downloaded.")
+        return Message("The day is closed", "Today's proposal and match files can no longer be downloaded.")
 
     def _time(self, moment: datetime) -> str:
         return local_time(moment, self.venue)
@@ -186,3 +229,14 @@ class Notices:
     @property
     def _results(self) -> str:
         return f"s3://{self.bucket}/{places.results(self.firm, self.cycle.business_date)}"
+
+
+def to_member(cycle: Cycle, member: str, notice: Notice) -> Message | None:
+    """It names only the member's own participants."""
+    traders = cycle.offer.traders if cycle.offer else ()
+    own = ", ".join(firm for firm in traders if firm in cycle.parties and cycle.parties[firm].member == member)
+    if own and notice is Notice.CLEARED and cycle.cleared_at:
+        return Message("Trades sent for clearing", f"Your copies of the compression trades of {own} are in the portal.")
+    if own and notice is Notice.RELEASED and cycle.released_at:
+        return Message("Contra reports ready", f"Your copies of the reports for {own} are in the portal.")
+    return None

@@ -1,10 +1,13 @@
 """Where everything is kept. The stack's access policies are written from these same prefixes."""
 
 from datetime import date
+from typing import NamedTuple
 
 # In the firms' bucket, each followed by <firm>/<date>/
 UPLOADS = "uploads/"
 RESULTS = "firms/"
+REPORTS = "reports/"
+MEMBER_REPORTS = "members/"  # and <member>/<date>/<firm>/
 
 # In the private bucket
 LISTINGS = "listings/"
@@ -16,7 +19,10 @@ PROPOSALS = "proposals/"
 TOKENS = "tokens/"
 STAGED = "staged/"
 BOOKS = "books/"
+CLEARING = "clearing/"
+TRAIL = "trail/"
 
+MANIFEST = "manifest.json"
 REVIEW_FILE = "review.json"
 PROPOSAL_FILES = ("trade.csv", "detail.csv", "limits.csv", REVIEW_FILE)
 
@@ -69,3 +75,25 @@ def date_in(text: str) -> date | None:
     except ValueError:
         return None
     return day if text == day.isoformat() else None
+
+
+def clearing(day: date) -> str:
+    return f"{CLEARING}{day}/"
+
+
+def trail(day: date) -> str:
+    return f"{TRAIL}{day}/"
+
+
+class Shelf(NamedTuple):
+    """Where one firm's reports go, for itself or for its clearing member."""
+
+    prefix: str
+    folder: str = ""
+
+    @classmethod
+    def all_for(cls, firm: str, member: str) -> list["Shelf"]:
+        return [cls(f"{REPORTS}{firm}/"), *([cls(f"{MEMBER_REPORTS}{member}/", f"{firm}/")] if member else [])]
+
+    def key(self, period: str, name: str) -> str:
+        return f"{self.prefix}{period}/{self.folder}{name}"

@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import Self
 
 from tearup.cycle.answers import decisions
+from tearup.cycle.settings import Settings
 from tearup.cycle.uploads import Receipt, Request
 from tearup.domain.firm import PRACTICE_CONTRA
 from tearup.domain.proposal import Proposal
@@ -55,6 +56,7 @@ class Round:
 
     number: int
     upload_ids: dict[str, str]  # by firm, the file that it took part with
+    settings: Settings
     prices_version_id: str
     offer: Offer | None
     outcome: Outcome
@@ -64,7 +66,7 @@ class Round:
         """Whether each firm declined. Silence does, unless the review ended before the deadline."""
         if not self.offer or self.outcome not in (Outcome.APPROVED, Outcome.DECLINED):
             return {}
-        answers = decisions(receipts, self.number)
+        answers = decisions(receipts, self.number, approved=self.outcome is Outcome.APPROVED)
         silence_counts = self.decided_at >= answer_by and Request.REJECT not in answers.values()
         return {
             firm: answers.get(firm) is not Request.APPROVE

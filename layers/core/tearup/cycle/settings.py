@@ -12,6 +12,7 @@ class Settings:
     solve_seconds: float = MOST_SOLVE_SECONDS
     gap_target: float | None = None  # None leaves it to the optimiser
     normalise: bool = False
+    second_round: bool = False  # Rule 6.10 has no such step
 
     def __post_init__(self) -> None:
         if not 0 < self.solve_seconds <= MOST_SOLVE_SECONDS:

@@ -73,7 +73,31 @@ class Firm:
     id: str
     emails: tuple[str, ...]
     clearing: Clearing | None = None  # a firm without it can use only the match service
+    member: str = ""  # its clearing member, unless it clears for itself
 
     def __post_init__(self) -> None:
         check_firm_id(self.id)
         check_recipients(self.emails)
+
+
+@dataclass(frozen=True)
+class Member:
+    """A clearing member."""
+
+    id: str
+    emails: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        check_firm_id(self.id)
+        check_recipients(self.emails)
+
+
+@dataclass(frozen=True)
+class Party:
+    """How a firm clears, as its profile stood at the cutoff."""
+
+    clearing: Clearing | None
+    member: str
+
+
+PRACTICE_PARTY = Party(Clearing("PRAC", Capacity.FIRM, PRACTICE_CONTRA), "")

@@ -6,6 +6,7 @@ from enum import StrEnum
 
 class Role(StrEnum):
     FIRM = "firm"
+    MEMBER = "member"
     OPERATOR = "operator"
 
 
@@ -14,4 +15,4 @@ class Login:
     email: str  # in lower case; it is also the user name
     subject: str  # Cognito's id for the user, so a token dies with its login even if the address is used again
     role: Role
-    party: str = ""  # the firm's id
+    party: str = ""  # the id of the firm or clearing member

@@ -21,6 +21,7 @@ class FirmStanding:
     emails: tuple[str, ...]
     logins: list[str]
     clearing: Clearing | None
+    member: str
     match: bool
     multilateral: bool
     declines: list[date]  # in a row
@@ -38,6 +39,7 @@ def standings(deployment: Deployment) -> list[FirmStanding]:
             firm.emails,
             [login.email for login in logins if (login.role, login.party) == (Role.FIRM, firm.id)],
             firm.clearing,
+            firm.member,
             certification.match,
             certification.multilateral,
             [day for day, _ in certification.declines],

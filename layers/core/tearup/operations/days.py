@@ -10,7 +10,6 @@ from tearup.aws.deployment import Deployment
 from tearup.aws.operator import Operator
 from tearup.cycle import places
 from tearup.cycle.actions import Action
-from tearup.cycle.answers import decisions
 from tearup.cycle.calendar import DayKind, Deadlines, local_date, why_closed
 from tearup.cycle.certification import Stage
 from tearup.cycle.cycle import Cycle, Phase
@@ -65,6 +64,7 @@ class DayStatus:
     phase: Phase | None = None  # None if the day has not started
     round: int = 1
     outcome: Outcome | None = None
+    cleared_at: datetime | None = None
     proposal: Gap | None = None
     execution: Execution | None = None
     alerts: tuple[str, ...] = ()
@@ -113,6 +113,7 @@ def status(deployment: Deployment, day: date) -> DayStatus:
         phase=cycle.phase,
         round=cycle.round,
         outcome=cycle.outcome,
+        cleared_at=cycle.cleared_at,
         proposal=Gap(offer.contracts, len(offer.traders), offer.gap) if offer else None,
         execution=Execution(timeline.execution_arn(cycle), timeline.console_url(cycle), timeline.status(cycle)),
         alerts=cycle.alerts,
@@ -151,6 +152,6 @@ def _progress(cycle: Cycle, firm: str, receipts: list[Receipt]) -> FirmProgress:
         entry.service if entry else None,
         entry.upload.received_at if entry else None,
         sum(not receipt.accepted and not receipt.upload.request.is_answer for receipt in own),
-        str(decisions(own, cycle.round).get(firm, owed)),
+        str(cycle.answers(own).get(firm, owed)),
         sum(receipt.wrong_token for receipt in own),
     )

@@ -32,4 +32,4 @@ def redrive(outputs: Mapping[str, str]) -> Redriven:
 def _function_for(event: dict[str, Any]) -> str:
     if "Records" in event:
         return "Market" if event["Records"][0]["s3"]["object"]["key"].startswith(places.PRICE_DROPS) else "Intake"
-    return "Notify" if "step" in event else "Start"
+    return {None: "Start", "release": "Clear", "record": "Record"}.get(event.get("step"), "Notify")

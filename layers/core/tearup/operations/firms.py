@@ -24,6 +24,8 @@ def register(operator: Operator, firm: Firm, logins: Iterable[str] = (), princip
     for other in operator.deployment.records.firms():
         if other.id != firm.id and other.id.lower() == firm.id.lower():  # IAM would take them for one role
             raise Refused(f"{other.id} is registered. Two firms' ids must differ by more than case.")
+    if firm.member and not operator.deployment.registry.member(check_firm_id(firm.member)):
+        raise Refused(f"No clearing member {firm.member} is registered. Register it first.")
     emails = [free_address(operator, email, Role.FIRM, firm.id) for email in logins]
     role = None
     if operator.roles:

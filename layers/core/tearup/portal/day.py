@@ -7,7 +7,7 @@ from enum import StrEnum
 from tearup import clock
 from tearup.aws.deployment import Deployment
 from tearup.cycle import places
-from tearup.cycle.answers import decisions, paused_until
+from tearup.cycle.answers import paused_until
 from tearup.cycle.calendar import DayKind, Deadlines, local_date
 from tearup.cycle.certification import Bars, Stage, TaskState, checklist
 from tearup.cycle.cycle import Cycle, Phase
@@ -97,10 +97,10 @@ def state_of(cycle: Cycle, firm: str, now: datetime) -> State:
         return State.CLOSED
     if now < cycle.deadlines.cutoff:
         return State.NOT_OPEN if now < cycle.deadlines.opens else State.UPLOAD
-    if cycle.entries is not None and firm not in cycle.entries:
-        return State.OUTCOME
     if firm in (cycle.matched or ()):
         return State.MATCH_FILES
+    if firm in cycle.rejecters or (cycle.entries is not None and firm not in cycle.entries):
+        return State.OUTCOME
     if firm in cycle.compressing_firms and cycle.awaits_answers:
         return State.REVIEW
     is_told = firm in cycle.compressing_firms and cycle.outcome
@@ -155,7 +155,7 @@ def _with_own_part(deployment: Deployment, day: FirmDay, cycle: Cycle) -> FirmDa
     sent = (_sent(upload, by_id.get(upload.id), standing) for upload in uploads)
     proposal = None
     if cycle.offer and has_proposal(cycle, firm):
-        answer = decisions(receipts, cycle.round).get(firm)
+        answer = cycle.answers(receipts).get(firm)
         proposal = OwnProposal(cycle.round, firm in cycle.offer.traders, answer, paused_until(receipts, day.now))
     notices = Notices(cycle, deployment.venue, firm, deployment.firm_bucket.name, day.barred)
     return replace(

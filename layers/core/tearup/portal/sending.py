@@ -41,7 +41,7 @@ class Recorded:
     request: Request
 
 
-def upload_form(deployment: Deployment, firm: Firm, service: Service, size: int) -> UploadForm:
+def upload_form(deployment: Deployment, firm: Firm, login: str, service: Service, size: int) -> UploadForm:
     cycle, now = _taking_files(deployment, firm), clock.now()
     bars = permits.bars_on(deployment, firm, multilateral_day=cycle.multilateral)
     if bars.narrowed(service) is not service:
@@ -50,20 +50,22 @@ def upload_form(deployment: Deployment, firm: Firm, service: Service, size: int)
         raise Refused(f"The file is larger than {MAX_FILE_BYTES >> 30} GB." if size > 0 else "The file is empty.")
     life = min(_FORM_LIFE, cycle.deadlines.cutoff - now)
     key = places.uploads(firm.id, cycle.business_date) + Request(service).file_name
-    return UploadForm(*deployment.firm_bucket.upload_form(key, size, math.ceil(life.total_seconds())), now + life)
+    return UploadForm(
+        *deployment.firm_bucket.upload_form(key, size, math.ceil(life.total_seconds()), login=login), now + life
+    )
 
 
-def withdraw(deployment: Deployment, firm: Firm) -> Recorded:
-    return _put(deployment, _taking_files(deployment, firm), firm, Request.WITHDRAW, b"")
+def withdraw(deployment: Deployment, firm: Firm, login: str) -> Recorded:
+    return _put(deployment, _taking_files(deployment, firm), firm, login, Request.WITHDRAW, b"")
 
 
-def answer(deployment: Deployment, firm: Firm, decision: Request, token: str) -> Recorded:
+def answer(deployment: Deployment, firm: Firm, login: str, decision: Request, token: str) -> Recorded:
     cycle, now, venue = todays_cycle(deployment), clock.now(), deployment.venue
     if (reason := answers.why_no_answer(cycle, firm.id, now, venue)) or not cycle:
         raise NotNow(reason)
     if until := paused_until(deployment.records.receipts(cycle.business_date, firm.id), now):
         raise TooOften(answers.pause_text(until, venue))
-    sent = _put(deployment, cycle, firm, decision, token.encode(errors="replace"))
+    sent = _put(deployment, cycle, firm, login, decision, token.encode(errors="replace"))
     receipt = answers.judge_answers(deployment, firm.id, cycle.business_date)[sent.id]
     if not receipt.accepted:
         raise (WrongToken if receipt.wrong_token else NotNow)(receipt.reason)
@@ -83,6 +85,6 @@ def _taking_files(deployment: Deployment, firm: Firm) -> Cycle:
     return cycle
 
 
-def _put(deployment: Deployment, cycle: Cycle, firm: Firm, request: Request, content: bytes) -> Recorded:
+def _put(deployment: Deployment, cycle: Cycle, firm: Firm, login: str, request: Request, content: bytes) -> Recorded:
     key = places.uploads(firm.id, cycle.business_date) + request.file_name
-    return Recorded(upload_id(key, deployment.firm_bucket.write(key, content)), request)
+    return Recorded(upload_id(key, deployment.firm_bucket.write(key, content, login=login)), request)

@@ -2,23 +2,24 @@
 
 import hmac
 import logging
-import re
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date, datetime
 from functools import partial
 
 from tearup import clock
 from tearup.aws.deployment import Deployment
+from tearup.aws.timeline import GRACE
 from tearup.cycle import places
-from tearup.cycle.answers import paused_until
+from tearup.cycle.answers import paused_until, token_in
 from tearup.cycle.calendar import local_time
 from tearup.cycle.cycle import Cycle
-from tearup.cycle.rounds import Outcome
 from tearup.cycle.uploads import Receipt, Upload
 from tearup.domain.venue import Venue
 from tearup.steps.inbox import uploads_of
 
 _MOST_BYTES = 1024
+_FIRMS_AT_ONCE = 8
 _WRONG_TOKEN = "That is not your approval token. Send only the first cell under the header of today's detail file."
 
 _log = logging.getLogger(__name__)
@@ -56,20 +57,18 @@ def await_answers(deployment: Deployment, day: date, task_token: str) -> None:
     count(deployment, day)
 
 
-def count(deployment: Deployment, day: date, *, final: bool = False) -> Cycle:
-    """Decides the outcome if the answers so far allow it. In the final count, silence rejects."""
+def count(deployment: Deployment, day: date, *, thorough: bool = False) -> Cycle:
+    """Decides the outcome if the answers allow it. Before it decides, or if `thorough`, it reads all that S3 holds."""
     records = deployment.records
     cycle = records.cycle(day)
-    if cycle.awaits_answers and cycle.offer:
-        tally = cycle.tally(records.receipts(day))
-        if final or tally is Outcome.APPROVED:
-            # An answer that S3 holds counts even if its event has not come.
-            for firm in cycle.offer.traders:
-                judge_answers(deployment, firm, day)
-        if final or tally:
-            receipts = records.receipts(day)
-            cycle = records.move_cycle(day, lambda cycle: cycle.counted(receipts, clock.now(), final=final))
-    if cycle.outcome and cycle.task_token and not final:
+    if cycle.awaits_answers and cycle.offer and (thorough or cycle.tally(records.receipts(day))):
+        # Silence counts only if S3 was read after the deadline, with a margin for its clock.
+        is_over, number = clock.now() >= cycle.deadlines.answer_by + GRACE / 2, cycle.round
+        with ThreadPoolExecutor(_FIRMS_AT_ONCE) as pool:
+            list(pool.map(lambda firm: judge_answers(deployment, firm, day), cycle.offer.traders))
+        receipts = records.receipts(day)
+        cycle = records.move_cycle(day, lambda cycle: cycle.counted(receipts, number, clock.now(), is_over=is_over))
+    if cycle.task_token and not cycle.awaits_answers and not thorough:
         deployment.timeline.end_wait(cycle.task_token)
     return cycle
 
@@ -81,7 +80,7 @@ def _verdict(deployment: Deployment, upload: Upload, earlier: Iterable[Receipt])
         return refused(reason=reason)
     if until := paused_until(earlier, upload.received_at):
         return refused(reason=pause_text(until, deployment.venue))
-    sent = _token_in(deployment.firm_bucket.read(upload.key, upload.version_id)) if upload.size <= _MOST_BYTES else b""
+    sent = token_in(deployment.firm_bucket.read(upload.key, upload.version_id)) if upload.size <= _MOST_BYTES else b""
     if _is_token(deployment, upload, cycle.round, sent):
         return Receipt(upload=upload, accepted=True, round=cycle.round)
     if any(_is_token(deployment, upload, ended.number, sent) for ended in cycle.earlier):
@@ -93,11 +92,3 @@ def _verdict(deployment: Deployment, upload: Upload, earlier: Iterable[Receipt])
 def _is_token(deployment: Deployment, upload: Upload, round_number: int, sent: bytes) -> bool:
     issued = deployment.private_bucket.find(places.token(upload.business_date, round_number, upload.firm))
     return bool(issued and hmac.compare_digest(sent, deployment.private_bucket.read(issued.key)))
-
-
-def _token_in(content: bytes) -> bytes:
-    """The digits, without the byte-order mark, UTF-16 padding, quotes or spaces that an editor or shell adds."""
-    found = re.fullmatch(
-        rb"""(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s"']*([0-9]+)[\s"',;]*""", content.replace(b"\0", b"")
-    )
-    return found[1] if found else b""

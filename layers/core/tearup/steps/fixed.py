@@ -8,12 +8,12 @@ from tearup import clock
 from tearup.aws.deployment import Deployment
 from tearup.cycle import places
 from tearup.cycle.cycle import Cycle
-from tearup.domain.firm import PRACTICE_CONTRA
+from tearup.domain.firm import Party
 from tearup.domain.listing import Prices
 from tearup.domain.proposal import Proposal
 from tearup.domain.submission import Submission
 from tearup.formats import stored
-from tearup.practice.contra import contra_for
+from tearup.practice.contra import with_contra
 from tearup.steps import permits
 
 
@@ -23,14 +23,16 @@ def freeze(deployment: Deployment, day: date, upload_ids: Mapping[str, str | Non
     # Without their reasons, the entries of hundreds of firms fit one DynamoDB item.
     standing = {firm: replace(receipts[upload_id], reason="") for firm, upload_id in upload_ids.items() if upload_id}
     # A firm may have lost a service since its file was accepted.
-    bars = permits.bars_on_all(deployment, deployment.records.firms())
+    firms = deployment.records.firms()
+    bars = permits.bars_on_all(deployment, firms)
     entries = {
         firm: replace(receipt, service=service)
         for firm, receipt in standing.items()
         if firm in bars and receipt.service and (service := bars[firm].narrowed(receipt.service))
     }
+    parties = {firm.id: Party(firm.clearing, firm.member) for firm in firms if firm.id in entries}
     left_out = [firm for firm, upload_id in upload_ids.items() if upload_id is None]
-    return deployment.records.move_cycle(day, lambda cycle: cycle.cut_off(entries, left_out, clock.now()))
+    return deployment.records.move_cycle(day, lambda cycle: cycle.cut_off(entries, parties, left_out, clock.now()))
 
 
 def submissions(deployment: Deployment, cycle: Cycle, firms: Iterable[str]) -> dict[str, Submission]:
@@ -42,9 +44,7 @@ def submissions(deployment: Deployment, cycle: Cycle, firms: Iterable[str]) -> d
 def market(deployment: Deployment, cycle: Cycle) -> tuple[dict[str, Submission], Prices]:
     """All that a proposal is made from."""
     books, priced = submissions(deployment, cycle, cycle.compressing_firms), prices(deployment, cycle)
-    if cycle.practice and len(books) == 1:
-        books[PRACTICE_CONTRA] = contra_for(next(iter(books.values())), priced)
-    return books, priced
+    return with_contra(books, priced) if cycle.practice else books, priced
 
 
 def prices(deployment: Deployment, cycle: Cycle) -> Prices:

@@ -11,7 +11,7 @@ from tearup import clock
 from tearup.aws.deployment import Deployment
 from tearup.aws.records import Superseded
 from tearup.cycle import places
-from tearup.cycle.cycle import Cycle
+from tearup.cycle.cycle import Cycle, Phase
 from tearup.cycle.rounds import Offer, Outcome
 from tearup.domain.audit import audit
 from tearup.domain.listing import UNPRICED, Prices
@@ -22,7 +22,7 @@ from tearup.domain.totals import firm_totals
 from tearup.formats import stored
 from tearup.formats.proposal_files import write_proposal_files
 from tearup.formats.proposal_files.review import Review, review_of
-from tearup.steps import fixed
+from tearup.steps import answers, fixed
 
 _MOST_SERIES_NAMED = 10
 
@@ -88,14 +88,29 @@ def withdraw(deployment: Deployment, cycle: Cycle) -> None:
     deployment.firm_bucket.hide([folder + name for folder in folders for name in places.PROPOSAL_FILES])
 
 
+def end_review(deployment: Deployment, day: date) -> Cycle:
+    """Counts the answers. If that begins a second round, the first one's files are taken back."""
+    cycle = answers.count(deployment, day, thorough=True)
+    if cycle.phase is Phase.SOLVING:
+        withdraw(deployment, cycle)
+    return cycle
+
+
 def call_off(deployment: Deployment, day: date, error: str) -> Cycle:
+    """Answers that have already decided the outcome stand."""
+    if (counted := answers.count(deployment, day, thorough=True)).outcome not in (
+        None,
+        Outcome.FAILED,
+        Outcome.TOO_LATE,
+    ):
+        return counted
     alert = f"A step of the compression failed with {error}. The day's execution shows which."
     cycle = deployment.records.move_cycle(day, lambda cycle: cycle.called_off(Outcome.FAILED, alert, clock.now()))
     return _withdrawn_if_off(deployment, cycle)
 
 
 def _withdrawn_if_off(deployment: Deployment, cycle: Cycle) -> Cycle:
-    if cycle.offer and cycle.outcome in (Outcome.FAILED, Outcome.TOO_LATE):
+    if (cycle.offer or cycle.earlier) and cycle.outcome in (Outcome.FAILED, Outcome.TOO_LATE):
         withdraw(deployment, cycle)
     return cycle
 

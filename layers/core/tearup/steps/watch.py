@@ -7,19 +7,27 @@ from tearup.aws.deployment import Deployment
 from tearup.cycle import places
 from tearup.cycle.calendar import DayKind, Deadlines, local_date
 from tearup.cycle.cycle import Cycle, Phase
+from tearup.steps import reports
 from tearup.steps.day import kind_of
 
 PRICE_WARNING = timedelta(minutes=15)  # before the cutoff
+TIME_TO_CLEAR = timedelta(minutes=5)
 
 
 def look(deployment: Deployment) -> dict[str, bool]:
     """By the name of its metric, whether each thing is amiss."""
     today = local_date(clock.now(), deployment.venue)
     cycle = deployment.records.find_cycle(today)
+    recent = reports.recent_cycles(deployment)
     return {
+        "NotCleared": any(one.awaits_clearing and _is_overdue(one) for one in recent),
         "MissingExecution": _lacks_execution(deployment, today, cycle),
         "MissingPrices": bool(cycle and _lacks_prices(deployment, cycle)),
     }
+
+
+def _is_overdue(cycle: Cycle) -> bool:
+    return bool(cycle.decided_at and clock.now() >= cycle.decided_at + TIME_TO_CLEAR)
 
 
 def _lacks_execution(deployment: Deployment, today: date, cycle: Cycle | None) -> bool:

@@ -16,7 +16,7 @@ const ORDERS = {
   restart: ["Restart", "A cancelled day begins afresh from the firms' files, with new tokens. Any other carries on where it stopped.", "primary"],
 };
 
-function figures({ kind, phase, round, outcome, proposal, has_listing, has_prices, firms }) {
+function figures({ kind, phase, round, outcome, cleared_at, proposal, has_listing, has_prices, firms }) {
   const submitted = firms.filter((firm) => firm.service).length;
   const awaited = firms.filter((firm) => firm.answer === "awaited").length;
   const loaded = (name, is) => `${name} ${is ? "loaded" : "not loaded"}`;
@@ -25,7 +25,7 @@ function figures({ kind, phase, round, outcome, proposal, has_listing, has_price
     figure("Phase", capital(phase ?? "not started"), `${capital(kind)} day${round > 1 ? `, round ${round}` : ""}`),
     figure("Submitted", `${submitted} of ${firms.length}`, `${loaded("Listing", has_listing)}; ${loaded("prices", has_prices)}`),
     figure("Gap", proposal ? `${(100 * proposal.gap).toFixed(3)}%` : "None yet", proposal && `${count(proposal.contracts)} contracts, ${proposal.firms} firms`),
-    figure("Outcome", capital(outcome ?? "none yet"), awaited > 0 && `${awaited} yet to answer`),
+    figure("Outcome", capital(outcome ?? "none yet"), outcome === "approved" ? (cleared_at ? "Sent for clearing" : "Not yet cleared") : awaited > 0 && `${awaited} yet to answer`),
   );
 }
 

@@ -6,6 +6,7 @@ import { button, closeDialogs, h, say, slot } from "./dom.js";
 import { filesCard, tasksCard } from "./files.js";
 import { time } from "./format.js";
 import { frame } from "./frame.js";
+import { reportsCard } from "./reports.js";
 import { reviewPanels } from "./review.js";
 import { sentCard } from "./sent.js";
 import { uploadCard } from "./upload.js";
@@ -76,8 +77,8 @@ export function showFirm(me) {
   const title = slot("", (heading, advice) => [h("h1", { tabindex: -1 }, heading), advice && h("p.quiet", advice)]);
   const news = slot(".stack", notices);
   const [upload, sent, review] = [uploadCard(refresh), sentCard(refresh), reviewPanels()];
-  const [files, answer, tasks] = [filesCard(refresh), answerPanel(review, refresh), tasksCard(refresh)];
-  const columns = h(".columns", h(".stack", h(".pair", upload, sent), review.details), h(".stack.side", files, answer, tasks));
+  const [files, answer, tasks, reports] = [filesCard(refresh), answerPanel(review, refresh), tasksCard(refresh), reportsCard()];
+  const columns = h(".columns", h(".stack", h(".pair", upload, sent), review.details), h(".stack.side", files, answer, tasks, reports));
   const skip = button("link.skip", "Go to downloads and your answer", () => columns.querySelector(".side button").focus());
   let shown;
 
@@ -86,9 +87,9 @@ export function showFirm(me) {
     progress.show(day.state, day.deadlines, day.time_zone);
     title.show(heading, advice);
     skip.hidden = !(day.state === "review" && day.proposal.has_trades);
-    columns.classList.toggle("files-first", day.state !== "review");
+    columns.classList.toggle("files-first", day.state === "match files");
     news.show(day.notices, day.outcome);
-    for (const part of [upload, sent, review, files, answer, tasks]) part.update(day);
+    for (const part of [upload, sent, review, files, answer, tasks, reports]) part.update(day);
     const now = `${day.date} ${day.state} ${day.proposal?.round}`;
     if (now !== shown) closeDialogs();
     if (document.title !== `${heading} · Tearup`) {

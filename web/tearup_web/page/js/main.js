@@ -2,9 +2,10 @@ import { api, isSignedIn } from "./api.js";
 import { showConsole } from "./console.js";
 import { button, fill, h } from "./dom.js";
 import { showFirm } from "./firm.js";
+import { showMember } from "./member.js";
 import { showSignIn } from "./sign_in.js";
 
-const PAGES = { firm: showFirm, operator: showConsole };
+const PAGES = { firm: showFirm, member: showMember, operator: showConsole };
 
 async function start() {
   if (!isSignedIn()) return showSignIn(start);

@@ -1,0 +1,53 @@
+"""What `tearup audit` prints."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from tearup.cycle.calendar import local_time
+from tearup.domain.units import CENT_PLACES, to_text
+from tearup.domain.venue import venue_from
+from tearup.errors import Refused
+from tearup.trail.entries import ActionEntry, ClearingEntry, DayEntry, RoundEntry, UploadEntry
+from tearup.trail.recheck import recheck
+from tearup.trail.record import Record
+from tearup.trail.sources import Source
+from tearup_cli.text_table import text_table
+
+
+def report(source: Source, seal: str | None) -> str:
+    """The day in order of time. Raises Refused, with each fault, if it does not pass."""
+    record = Record.open(source)
+    faults = recheck(record) + ["The closing entry was changed: its seal is not the one given."] * (
+        seal not in (None, record.seal)
+    )
+    if faults:
+        raise Refused("\n".join(["The day does not pass.", *faults]))
+    (day,) = record.of_kind(DayEntry)
+    venue = venue_from(day.venue)
+    rows = [
+        (local_time(at, venue, seconds=True), what) for at, what in sorted(_happenings(record), key=lambda one: one[0])
+    ]
+    counts = f"{len(record.entries)} entries and {len(record.files_under(''))} files"
+    verdict = f"It passes: {counts} are unchanged, and every check holds.\nSeal {record.seal}"
+    return f"{venue.name} {day.business_date}, seed {day.seed}\n{text_table(rows)}\n{verdict}"
+
+
+def _happenings(record: Record) -> Iterator[tuple[datetime, str]]:
+    for entry in record.entries.values():
+        match entry:
+            case UploadEntry(receipt=receipt, login=login):
+                sender = f"{receipt.upload.firm}{f' ({login!r})' * bool(login)}"
+                yield (
+                    receipt.upload.received_at,
+                    f"{sender} sent {receipt.upload.request}: {'accepted' if receipt.accepted else 'refused'}",
+                )
+            case RoundEntry(round=ended):
+                amounts = ""
+                if offer := ended.offer:
+                    benefit, bound = (to_text(cents, CENT_PLACES) for cents in (offer.benefit_cents, offer.bound_cents))
+                    amounts = f"; {offer.contracts:,} contracts, benefit {benefit}, bound {bound}"
+                yield ended.decided_at, f"Round {ended.number}: {ended.outcome}{amounts}"
+            case ActionEntry(action=action):
+                yield action.at, f"{action.by} {action.what}: {action.reason!r}"
+            case ClearingEntry(cleared_at=at):
+                yield at, "The trades were handed over for clearing"

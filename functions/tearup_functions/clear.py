@@ -1,0 +1,19 @@
+"""Clears approved trades, and each morning gives out the reports that were held for a business day."""
+
+from aws_lambda_powertools.utilities.parser import parse
+from aws_lambda_powertools.utilities.typing import LambdaContext
+
+from tearup.aws import functions
+from tearup.cycle.notices import Notice
+from tearup.steps import clearing, reports
+from tearup_functions.shared import Event, Step, deployment, observed, setting
+
+
+@observed
+def handler(event: Event, _: LambdaContext) -> Event:
+    if event["step"] == "release":
+        for day in reports.release_held_files(deployment()):
+            functions.send(setting("NotifyFunction"), {"step": Notice.RELEASED, "date": str(day)})
+        return {}
+    step = parse(event, Step)
+    return {"cleared": bool(clearing.clear(step.deployment, step.date).cleared_at)}

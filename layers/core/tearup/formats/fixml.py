@@ -1,0 +1,24 @@
+"""Writing FIXML 5.0 SP2."""
+
+from collections.abc import Iterable
+from xml.etree.ElementTree import Element, tostring
+
+NAMESPACE = "http://www.fixprotocol.org/FIXML-5-0-SP2"
+
+
+def element(name: str, *children: Element | None, **attributes: object) -> Element:
+    """An attribute that is empty or None is left out, and so is a child that is None."""
+    made = Element(name, {key: str(value) for key, value in attributes.items() if value not in ("", None)})
+    made.extend(child for child in children if child is not None)
+    return made
+
+
+def party(identifier: str, role: int, *details: Element) -> Element | None:
+    return element("Pty", *details, ID=identifier, R=role) if identifier else None
+
+
+def batch(messages: Iterable[Element]) -> bytes:
+    """A document with one message on each line. It has no `v` attribute, which the base schema refuses."""
+    head = f'<?xml version="1.0" encoding="UTF-8"?>\n<FIXML xmlns="{NAMESPACE}">\n<Batch>\n'
+    lines = (f"{tostring(message, encoding='unicode')}\n" for message in messages)
+    return "".join([head, *lines, "</Batch>\n</FIXML>\n"]).encode()

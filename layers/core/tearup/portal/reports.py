@@ -1,0 +1,40 @@
+"""Reports of cleared trades, for a firm or a clearing member. They can be had at any hour."""
+
+import re
+from datetime import timedelta
+
+from tearup import clock
+from tearup.aws.deployment import Deployment
+from tearup.cycle import places
+from tearup.cycle.calendar import local_date
+from tearup.domain.login import Login, Role
+from tearup.errors import NotFound, Refused
+from tearup.portal.day import File
+from tearup.portal.fetching import LINK_LIFE, Link
+
+_NAME = re.compile(r"[0-9]{4}-[0-9]{2}(-[0-9]{2})?(/[A-Za-z0-9][\w.-]*){1,2}", re.ASCII)
+
+
+def reports(deployment: Deployment, login: Login, month: str = "") -> list[File]:
+    """One month's, or else this month's and last month's, newest first."""
+    if month and not re.fullmatch(r"[0-9]{4}-[0-9]{2}", month):
+        raise Refused("Write the month as YYYY-MM.")
+    today, prefix = local_date(clock.now(), deployment.venue), _prefix(login)
+    months = [month] if month else [f"{day:%Y-%m}" for day in (today, today.replace(day=1) - timedelta(days=1))]
+    found = (version for one in months for version in deployment.firm_bucket.current(prefix + one))
+    files = sorted(
+        (File(version.key.removeprefix(prefix), version.size) for version in found), key=lambda file: file.name
+    )
+    return sorted(files, key=lambda file: file.name.partition("/")[0], reverse=True)
+
+
+def link(deployment: Deployment, login: Login, name: str) -> Link:
+    bucket, key = deployment.firm_bucket, _prefix(login) + name
+    if not (len(name) < 128 and _NAME.fullmatch(name) and bucket.find(key)):
+        raise NotFound("You have no report of that name.")
+    url = bucket.download_url(key, f"{login.party}-{name.replace('/', '-')}", LINK_LIFE.seconds)
+    return Link(url, clock.now() + LINK_LIFE)
+
+
+def _prefix(login: Login) -> str:
+    return f"{places.MEMBER_REPORTS if login.role is Role.MEMBER else places.REPORTS}{login.party}/"
