@@ -28,6 +28,7 @@ BOOKS = {
     "SOUTH": submission({CALL: (-9, 21050, 650), PUT: (-8, 9525, 310)}, {"delta": (-100, 100, ["0.6", "-0.4"])}),
     "EAST": submission({LONELY: (3, 1200, 50)}, {"delta": (-1, 1, ["0.1"])}),
 }
+WEST = submission({CALL: (-4, 21050, 900), PUT: (6, 9525, 280)}, {"delta": (-100, 100, ["0.6", "-0.4"])})
 FIRMS = (*BOOKS, "WEST")
 PROPOSAL_FILES = {"trade.csv", "detail.csv", "limits.csv", "review.json"}
 MATCH_FILES = {"outright.csv", "spread.csv", "combo.csv", "box.csv"}

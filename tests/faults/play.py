@@ -10,10 +10,8 @@ from tearup.cycle import places
 from tearup.cycle.calendar import DayKind
 from tearup.cycle.settings import Settings
 from tearup.cycle.uploads import upload_id
-from tests.builders import submission
-from tests.day.scenario import BOOKS, CALL, PUT, position_file
+from tests.day.scenario import BOOKS, WEST, position_file
 
-WEST = submission({CALL: (-4, 21050, 900), PUT: (6, 9525, 280)}, {"delta": (-100, 100, ["0.6", "-0.4"])})
 FILES = {firm: position_file(book) for firm, book in (BOOKS | {"WEST": WEST}).items()}
 ENDINGS = ("all approve",) * 3 + ("at the deadline",) * 2 + ("race a rejection",) * 2 + ("rejection", "silence")
 

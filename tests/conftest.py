@@ -3,11 +3,12 @@ import sys
 from pathlib import Path
 
 import pytest
+from lxml import etree
 
 
 @pytest.fixture
 def shared():
-    folder = Path(__file__).resolve().parents[3] / "shared"
+    folder = Path(__file__).resolve().parents[2] / "shared"
     if not folder.is_dir():
         pytest.skip("../shared is not there")
     return folder
@@ -23,3 +24,8 @@ def tool(shared):
         return done.stdout
 
     return run
+
+
+@pytest.fixture
+def fixml_schema(shared):
+    return etree.XMLSchema(file=str(shared / "data/fix/fixml-5.0-sp2/fixml-main-5-0-SP2.xsd"))

@@ -1,0 +1,53 @@
+"""python -m tests.stored.save NAME runs a day, and saves what it stored as NAME.zip beside this file.
+
+Add a day whenever a stored format changes. Never replace one: users still hold what the earlier release wrote.
+"""
+
+import json
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from tearup.aws.clients import client
+from tearup.aws.trail_source import TrailInS3
+from tearup.cycle import places
+from tearup.cycle.settings import Settings
+from tearup.domain.venue import CBOE
+from tearup.trail.sources import Folder
+from tearup_cli.local.enrol import enrol, enrol_member, enrol_operator
+from tearup_cli.local.runtime import local_stack
+from tests.day.scenario import FIRMS, WEST, Scenario, position_file
+
+
+def run_a_day(stack):
+    enrol_operator(stack.operator)
+    enrol_member(stack.operator, "BANK")
+    for firm in FIRMS:
+        enrol(stack.operator, firm, login=True, member="BANK" * (firm == "NORTH"))
+    day = Scenario(stack)
+    day.records.save_settings(Settings(second_round=True))
+    day.open()
+    day.upload("NORTH", "both.csv", b"not,a,book\n")
+    day.submit()
+    day.upload("WEST", "both.csv", position_file(WEST))
+    day.cut_off()
+    for firm, answer in (("WEST", "reject"), ("NORTH", "approve"), ("SOUTH", "approve")):
+        day.answer(firm, answer)
+    day.close()
+    return day
+
+
+def save(day, name):
+    with tempfile.TemporaryDirectory() as folder:
+        Folder(Path(folder) / "record").save(TrailInS3(day.deployment, day.date))
+        items = client("dynamodb").scan(TableName=day.records.table.name)["Items"]
+        (Path(folder) / "table.json").write_text(json.dumps(items, indent=1))
+        if books := day.deployment.private_bucket.find(places.books(day.date)):
+            (Path(folder) / "books.parquet").write_bytes(day.deployment.private_bucket.read(books.key))
+        shutil.make_archive(str(Path(__file__).with_name(name)), "zip", folder)
+
+
+if __name__ == "__main__":
+    with local_stack(CBOE) as local:
+        save(run_a_day(local), sys.argv[1])

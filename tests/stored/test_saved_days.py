@@ -1,0 +1,97 @@
+"""Finished days as earlier code stored them. Every release must open them whole."""
+
+import hashlib
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tearup.aws import records, table
+from tearup.cycle.certification import Certification
+from tearup.cycle.cycle import Cycle
+from tearup.cycle.settings import Settings
+from tearup.cycle.uploads import Receipt
+from tearup.domain.firm import Firm, Member
+from tearup.domain.login import Login
+from tearup.formats import stored
+from tearup.trail.entries import dump_entry, load_entry
+from tearup_cli.main import main
+
+KINDS = {
+    **{"FIRMS": Firm, "MEMBERS": Member, "LOGINS": Login, "CERTIFICATIONS": Certification, "SETTINGS": Settings},
+    **{"CALENDAR": records.ConfiguredDay, "CYCLES": Cycle, "RECEIPTS": Receipt, "MAIL": records._Sent},
+}
+SAVED = sorted(path.stem for path in Path(__file__).parent.glob("*.zip"))
+
+
+def unpacked(name, folder):
+    shutil.unpack_archive(Path(__file__).with_name(f"{name}.zip"), folder)
+    return folder
+
+
+@pytest.fixture
+def record(tmp_path):
+    return unpacked("cboe-1", tmp_path) / "record"
+
+
+def keeps(new, old):
+    """Whether all that `old` says is in `new`, which may have more fields."""
+    if isinstance(old, dict):
+        return all(name in new and keeps(new[name], value) for name, value in old.items())
+    return len(new) == len(old) and all(map(keeps, new, old)) if isinstance(old, list) else new == old
+
+
+@pytest.mark.parametrize("name", SAVED)
+def test_a_saved_day_opens_whole_and_passes_the_audit(name, tmp_path, capsys):
+    unpacked(name, tmp_path)
+    for item in json.loads((tmp_path / "table.json").read_text()):
+        opened = table._decode(KINDS[item["pk"]["S"].partition("#")[0]], item)
+        assert keeps(json.loads(table._encode(("", ""), opened, 1)["body"]["S"]), json.loads(item["body"]["S"]))
+    for entry in (tmp_path / "record/entries").iterdir():
+        assert keeps(json.loads(dump_entry(load_entry(entry.read_bytes()))), json.loads(entry.read_bytes()))
+
+    assert main(["audit", str(tmp_path / "record")]) == 0
+    assert "The trades were handed over for clearing" in capsys.readouterr().out
+
+
+def test_the_positions_left_for_matching_open(record):
+    books = stored.load_books((record.parent / "books.parquet").read_bytes())
+
+    assert books["NORTH"].qty.tolist() == [4, 0]
+
+
+def test_the_audit_names_each_file_and_entry_that_is_changed_or_missing(record, capsys):
+    paths = [path for path in sorted(record.rglob("*")) if path.is_file() and not path.name.startswith("close-")]
+    assert len(paths) > 60
+    for path in paths:
+        content, name = path.read_bytes(), path.stem if path.parent.name == "entries" else path.name[13:]
+        for changed, verdict in ((content + b" ", "was changed"), (None, "is missing")):
+            path.write_bytes(changed) if changed else path.unlink()
+            assert main(["audit", str(record)]) == 1
+            assert f"{name} {verdict}" in capsys.readouterr().err
+        path.write_bytes(content)
+
+
+def resealed(record, name, change):
+    """Changes an entry as someone would who can also write the closing entry."""
+    path, closing = record / f"entries/{name}.json", record / "entries/close-1.json"
+    close = json.loads(closing.read_bytes())
+    change(entry := json.loads(path.read_bytes()))
+    path.write_text(json.dumps(entry))
+    close["sealed"][name] = hashlib.sha256(path.read_bytes()).hexdigest()
+    closing.write_text(json.dumps(close))
+
+
+def test_a_record_with_good_hashes_fails_if_the_day_was_wrong(record, capsys):
+    assert main(["audit", str(record)]) == 0
+    seal = capsys.readouterr().out.split()[-1]
+    approval = next(path for path in record.glob("entries/upload-SOUTH-*") if b'"approve"' in path.read_bytes())
+    resealed(record, approval.stem, lambda entry: entry["receipt"]["upload"].update(received_at="2026-03-02T22:28:00Z"))
+    resealed(record, "round-2", lambda entry: entry["round"]["offer"].update(benefit_cents=1))
+
+    assert main(["audit", str(record), "--seal", seal]) == 1
+    printed = capsys.readouterr().err
+    assert "SOUTH did not approve in time" in printed
+    assert "benefit of the trades is not the one on record" in printed
+    assert "its seal is not the one given" in printed
