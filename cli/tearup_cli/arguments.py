@@ -2,11 +2,22 @@
 
 import argparse
 import math
+import re
+from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
+from tearup.domain.scan import Scan
 from tearup.domain.venue import CBOE, VENUES, Venue, venue_from
 from tearup.errors import Refused
+
+_SCAN = {
+    "price_range": ("--price-scan", "the price scan range, in points"),
+    "volatility_range": ("--volatility-scan", "the volatility scan range"),
+    "extreme_ranges": ("--extreme-move", "the extreme move, in price scan ranges"),
+    "extreme_share": ("--extreme-share", "the share of an extreme move's loss that counts"),
+}
 
 
 def business_date(text: str) -> date:
@@ -52,9 +63,34 @@ def add_date(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
     parser.add_argument("--date", type=business_date, required=required, help="the business date, as YYYY-MM-DD")
 
 
-def add_venue(parser: argparse.ArgumentParser) -> None:
-    choices = " or ".join(VENUES)
-    parser.add_argument("--venue", type=_venue, default=CBOE, help=f"{choices}, or settings as JSON (default: cboe)")
+def add_venue(parser: argparse.ArgumentParser, *, any_style: bool = False) -> None:
+    choices = ", ".join(name for name, venue in VENUES.items() if any_style or not venue.is_cme_style)
+    read = _venue if any_style else _cboe_style_venue
+    parser.add_argument("--venue", type=read, default=CBOE, help=f"{choices}, or settings as JSON (default: cboe)")
+
+
+def add_scan(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the scanning risk, at a venue of CME's style")
+    for name, (flag, about) in _SCAN.items():
+        group.add_argument(
+            flag, dest=name, type=_decimal, metavar="N", help=f"{about} (at first: {getattr(Scan, name)})"
+        )
+
+
+def scan_in(args: argparse.Namespace, before: Scan) -> Scan:
+    return replace(before, **{name: value for name in _SCAN if (value := getattr(args, name)) is not None})
+
+
+def _decimal(text: str) -> Decimal:
+    if not re.fullmatch(r"[0-9]+\.?[0-9]*|\.[0-9]+", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number from zero up")
+    return Decimal(text)
+
+
+def _cboe_style_venue(text: str) -> Venue:
+    if (venue := _venue(text)).is_cme_style:
+        raise argparse.ArgumentTypeError(f"{venue.name} has other files; use `tearup cme`")
+    return venue
 
 
 def _venue(text: str) -> Venue:

@@ -16,6 +16,7 @@ COMMANDS = {
     "validate": "check a position file as an upload would be checked",
     "prices": "make compression prices from a quote table or reference data",
     "sample": "write a practice market of made-up firms",
+    "cme": "sample, validate and compress options on futures, in CME's style",
     "serve": "run the stack and the portal on this machine, with practice firms",
     "firm": "submit, review and answer over the API, as a firm",
     "audit": "check a finished day again, from its record alone",

@@ -26,6 +26,14 @@ def loose_bound(problem: Problem) -> float:
     return upper_bound(model, np.zeros(len(model.minimum))) if model.size else 0.0
 
 
+def relaxed_bound(problem: Problem, *, seconds: float) -> float:
+    """The most benefit there could be with fractions of contracts, or if time runs out with no limits."""
+    deadline, (model, _) = Deadline(seconds), presolve(problem)
+    with tempfile.TemporaryDirectory() as folder:
+        answer = Cbc(bundled_program(), Path(folder)).relax(model, deadline) if model.size else None
+    return min(loose_bound(problem), upper_bound(model, answer.row_prices) if answer else np.inf)
+
+
 def solve(
     problem: Problem,
     *,

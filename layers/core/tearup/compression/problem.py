@@ -2,33 +2,54 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from tearup.domain.listing import UNPRICED, Prices
 from tearup.domain.submission import Submission
 from tearup.domain.units import MICROS, MICROS_PER_CENT, Integers
+from tearup.pricing.black76 import Floats
 from tearup_solver import Legs, Limits, Problem
+
+# What opening a contract costs in the search, as a share of its size. Without it, needless trades would be free.
+_OPENING_COST = 0.001
+
+
+class _FirmLegs(NamedTuple):
+    """A leg that closes each position. If the firm may open, then also one that buys each, and one that sells each."""
+
+    position: Integers
+    side: Integers
+    capacity: Integers
+    benefit: Integers
+    opening_cost: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class AnonymousMarket:
-    """A leg for every position, in shuffled order, and the key that gives each firm its own back."""
+    """Every firm's legs, in shuffled order, and the key that gives each firm its own back."""
 
     problem: Problem
-    legs_of: Mapping[str, Integers]  # by firm, the leg of each of its positions
+    legs_of: Mapping[str, Integers]  # by firm, a row for each kind of leg and a column for each position
+    opening_cost: Floats
 
     def traded_qty(self, quantity: Integers) -> dict[str, Integers]:
         signed = quantity * self.problem.legs.side
-        return {firm: signed[legs] for firm, legs in self.legs_of.items()}
+        return {firm: signed[legs].sum(axis=0) for firm, legs in self.legs_of.items()}
+
+    def with_opening_costs(self) -> Problem:
+        legs = self.problem.legs
+        return replace(self.problem, legs=replace(legs, benefit=legs.benefit - self.opening_cost))
 
 
 def anonymise(submissions: Mapping[str, Submission], prices: Prices, seed: int) -> AnonymousMarket:
     """The problem of one or more firms, with everything in an order drawn from `seed`: the rule's tie-break."""
     random = np.random.default_rng(seed)
     firms = [sorted(submissions)[drawn] for drawn in random.permutation(len(submissions))]
-    sizes = [len(submissions[firm].qty) for firm in firms]
+    kinds = {firm: 1 if submissions[firm].trade_range is None else 3 for firm in firms}
+    sizes = [kinds[firm] * len(submissions[firm].qty) for firm in firms]
     place = random.permutation(sum(sizes))
     legs_of = dict(zip(firms, np.split(place, np.cumsum(sizes)[:-1]), strict=True))
 
@@ -37,36 +58,67 @@ def anonymise(submissions: Mapping[str, Submission], prices: Prices, seed: int) 
     expiries, expiry_of_listed = np.unique(prices.listing.series.expiry, return_inverse=True)
     group_of_listed = np.append(random.permutation(len(expiries))[expiry_of_listed], 0)
     listed, side, capacity, owner = (np.zeros(len(place), dtype=np.int64) for _ in range(4))
-    benefit = np.zeros(len(place))
+    benefit, opening_cost, holders = np.zeros(len(place)), np.zeros(len(place)), np.zeros_like(series_of_listed)
     limits = []
     for number, (firm, legs) in enumerate(legs_of.items()):
         submission = submissions[firm]
-        price_cents = prices.contract_price_cents(submission.series)
-        listed[legs] = submission.series.rows_in(prices.listing.series)
-        side[legs] = np.where(submission.qty > 0, -1, 1)
-        capacity[legs] = np.where(price_cents == UNPRICED, 0, np.abs(submission.qty))
-        benefit[legs] = submission.benefit_cents
-        owner[legs] = number
-        limits.append(_firm_limits(submission, price_cents, legs, side[legs]))
+        price_cents, rows = (
+            prices.contract_price_cents(submission.series),
+            submission.series.rows_in(prices.listing.series),
+        )
+        own = _firm_legs(submission, price_cents)
+        listed[legs], owner[legs] = rows[own.position], number
+        side[legs], capacity[legs], benefit[legs], opening_cost[legs] = own[1:]
+        holders[rows] += 1
+        limits.append(_firm_limits(submission, price_cents, legs, own))
+    capacity[holders[listed] < 2] = 0  # or a firm that may open could trade with itself
     all_legs = Legs(series_of_listed[listed], side, capacity, benefit, owner, group_of_listed[listed])
-    return AnonymousMarket(Problem(all_legs, _stack(limits)), legs_of)
+    by_kind = {firm: legs.reshape(kinds[firm], -1) for firm, legs in legs_of.items()}
+    return AnonymousMarket(Problem(all_legs, _stack(limits)), by_kind, opening_cost)
 
 
-def _firm_limits(submission: Submission, price_cents: Integers, legs: Integers, side: Integers) -> Limits:
-    """The custom limits, then cost, then cost per benefit, in units that make every value a whole number."""
-    cells, custom = submission.coefficients, len(submission.limits)
-    cost = side * (price_cents - submission.theo_cents).astype(np.float64)
+def _firm_legs(submission: Submission, price_cents: Integers) -> _FirmLegs:
+    qty, benefit, is_priced = submission.qty, submission.benefit_cents, price_cents != UNPRICED
+    position, side, free = np.arange(len(qty)), np.where(qty > 0, -1, 1), np.zeros(len(qty))
+    if submission.trade_range is None:
+        return _FirmLegs(position, side, np.abs(qty) * is_priced, benefit, free)
+    sells, buys = np.abs(submission.trade_range) * is_priced
+    closes, cost = (
+        np.minimum(np.abs(qty), np.where(qty > 0, sells, buys)),
+        _OPENING_COST * np.maximum(benefit, price_cents),
+    )
+    return _FirmLegs(
+        np.tile(position, 3),
+        np.concatenate([side, np.ones_like(side), -np.ones_like(side)]),
+        np.concatenate([closes, buys - closes * (qty < 0), sells - closes * (qty > 0)]),
+        np.concatenate([benefit, -benefit, -benefit]),
+        np.concatenate([free, cost, cost]),
+    )
+
+
+def _firm_limits(submission: Submission, price_cents: Integers, legs: Integers, own: _FirmLegs) -> Limits:
+    """The custom limits, then cost, cost per benefit and own benefit, in units that make every value a whole number."""
+    cells, custom, size = submission.coefficients, len(submission.limits), len(submission.qty)
+    cost = own.side * (price_cents - submission.theo_cents).astype(np.float64)[own.position]
     common = math.gcd(MICROS, submission.max_cost_benefit_micros)
     per_benefit = submission.max_cost_benefit_micros // common
-    cost_over_allowance = cost * (MICROS // common) - _float(per_benefit) * submission.benefit_cents
+    cost_over_allowance = cost * (MICROS // common) - _float(per_benefit) * own.benefit
     minimums = [_float(limit.minimum_cents * MICROS_PER_CENT) for limit in submission.limits]
     maximums = [_float(limit.maximum_cents * MICROS_PER_CENT) for limit in submission.limits]
+    starts = range(0, len(legs), max(size, 1))  # of each kind of leg
     return Limits(
-        row=np.concatenate([cells.limit, np.repeat([custom, custom + 1], len(legs))]),
-        leg=np.concatenate([legs[cells.position], legs, legs]),
-        value=np.concatenate([cells.value_micros * side[cells.position], cost, cost_over_allowance]),
-        minimum=np.array([*minimums, -np.inf, -np.inf]),
-        maximum=np.array([*maximums, _float(submission.max_cost_cents), 0.0]),
+        row=np.concatenate([*(cells.limit for _ in starts), np.repeat(custom + np.arange(3), len(legs))]),
+        leg=np.concatenate([*(legs[start:][cells.position] for start in starts), legs, legs, legs]),
+        value=np.concatenate(
+            [
+                *(cells.value_micros * own.side[start:][cells.position] for start in starts),
+                cost,
+                cost_over_allowance,
+                own.benefit,
+            ]
+        ),
+        minimum=np.array([*minimums, -np.inf, -np.inf, 0.0]),
+        maximum=np.array([*maximums, _float(submission.max_cost_cents), 0.0, np.inf]),
     )
 
 

@@ -15,7 +15,7 @@ from tearup.domain.listing import Prices
 from tearup.domain.proposal import Proposal
 from tearup.domain.submission import Submission
 from tearup.domain.units import Integers
-from tearup_solver import Result, Status, loose_bound, solve
+from tearup_solver import Result, Status, loose_bound, relaxed_bound, solve
 
 DEFAULT_GAP_TARGET = 0.0001
 
@@ -44,8 +44,12 @@ def compress(
     market = anonymise(submissions, prices, seed)
     # The last audit is given as long as building the problem took: each passes over every coefficient.
     deadline = started + seconds - (time.monotonic() - started)
-    problem = normalised(market.problem) if normalise else market.problem
-    bound_in_own_units = loose_bound(market.problem) if normalise else None
+    problem, bound_in_own_units = market.problem, None
+    if may_open := bool(market.opening_cost.any()):
+        problem = market.with_opening_costs()
+        bound_in_own_units = relaxed_bound(market.problem, seconds=(deadline - time.monotonic()) / 3)
+    elif normalise:
+        problem, bound_in_own_units = normalised(market.problem), loose_bound(market.problem)
     audited_qty, audited_objective = no_trades, 0.0
 
     def propose(result: Result) -> Proposal:
@@ -59,6 +63,8 @@ def compress(
         proven = result.status is Status.OPTIMAL and not breaches
         bound = bound_in_own_units if bound_in_own_units is not None else benefit if proven else result.bound
         gap = max(0.0, 1 - audited_objective / result.bound) if result.bound > 0 and not proven else 0.0
+        if may_open:
+            gap = max(0.0, 1 - benefit / bound) if bound >= 1 else 0.0
         return Proposal(audited_qty, benefit, max(benefit, math.floor(bound)), gap, seed)
 
     report = (lambda result: on_improvement(propose(result))) if on_improvement else None
@@ -68,6 +74,6 @@ def compress(
 
 def _benefit_cents(submissions: Mapping[str, Submission], traded_qty: Mapping[str, Integers]) -> int:
     return sum(
-        sum(map(operator.mul, np.abs(traded_qty[firm]).tolist(), submission.benefit_cents.tolist()))
-        for firm, submission in submissions.items()
+        sum(map(operator.mul, (abs(own.qty) - abs(own.qty + traded_qty[firm])).tolist(), own.benefit_cents.tolist()))
+        for firm, own in submissions.items()
     )

@@ -18,6 +18,8 @@ class Rule(StrEnum):
     SHAPE = "shape"  # a whole number for each position
     ONLY_CLOSE = "only close"
     PAST_ZERO = "past zero"
+    RANGE = "range"  # in place of the two above, where a firm may open
+    OWN_BENEFIT = "own benefit"
     UNPRICED = "unpriced"
     BALANCE = "balance"  # buys equal sells
     COST = "cost"
@@ -73,11 +75,14 @@ def _trade_faults(submission: Submission, prices: Prices, traded: Integers) -> _
     closes = np.sign(traded) == -np.sign(qty)
     too_many = exact.magnitudes(traded) > exact.magnitudes(qty)
     unpriced = prices.trade_price_micros(submission.series) == UNPRICED
-    for rule, broken, fault in (
+    checks = [
         (Rule.ONLY_CLOSE, trades & ~closes, "opens or adds to a position"),
         (Rule.PAST_ZERO, closes & too_many, "goes past zero"),
-        (Rule.UNPRICED, trades & unpriced, "has no compression price"),
-    ):
+    ]
+    if submission.trade_range is not None:
+        least, most = submission.trade_range
+        checks = [(Rule.RANGE, (traded < least) | (traded > most), "is more than it may trade")]
+    for rule, broken, fault in (*checks, (Rule.UNPRICED, trades & unpriced, "has no compression price")):
         if rows := np.flatnonzero(broken).tolist():
             trade = f"A trade of {traded[rows[0]]:+} in {submission.series[rows[0]]}, where it holds {qty[rows[0]]},"
             yield rule, f"{trade} {fault}.{_others(rows)}"
@@ -86,6 +91,8 @@ def _trade_faults(submission: Submission, prices: Prices, traded: Integers) -> _
 def _limit_faults(submission: Submission, prices: Prices, traded: Integers) -> _Faults:
     totals = firm_totals(submission, prices, traded)
     yield from _cost_faults(submission, totals)
+    if totals.benefit_cents < 0 and submission.trade_range is not None:
+        yield Rule.OWN_BENEFIT, f"It opens more than it closes, by a benefit of {_money(-totals.benefit_cents)}."
     for limit, value in zip(submission.limits, totals.limit_micros, strict=True):
         if not limit.minimum_cents * MICROS_PER_CENT <= value <= limit.maximum_cents * MICROS_PER_CENT:
             allowed = f"{_money(limit.minimum_cents)} to {_money(limit.maximum_cents)}"

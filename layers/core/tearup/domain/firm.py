@@ -69,14 +69,40 @@ class Clearing:
 
 
 @dataclass(frozen=True)
+class Account:
+    """A back-office account at a venue of CME's style, and the performance bond account that it maps to."""
+
+    id: str
+    bond: str
+    cross_margin: bool = False
+
+    def __post_init__(self) -> None:
+        if not all(name.strip() and _FREE_TEXT.fullmatch(name) for name in (self.id, self.bond)):
+            raise Refused("An account and its bond account are each 1 to 16 ASCII characters, with no comma, ; or |.")
+
+
+class Approves(StrEnum):
+    """What a clearing member has asked to approve, at a venue of CME's style. It can always reject inputs."""
+
+    EITHER = "either"  # the inputs, or else the proposal
+    INPUTS = "inputs"
+    PROPOSAL = "proposal"
+    BOTH = "both"
+
+
+@dataclass(frozen=True)
 class Firm:
     id: str
     emails: tuple[str, ...]
     clearing: Clearing | None = None  # a firm without it can use only the match service
     member: str = ""  # its clearing member, unless it clears for itself
+    accounts: tuple[Account, ...] = ()  # if there are none, that of its clearing details is its only one
+    daily_volume: int = 0  # the operator's record of its average over three months
 
     def __post_init__(self) -> None:
         check_firm_id(self.id)
+        if len({account.id.upper() for account in self.accounts}) < len(self.accounts):
+            raise Refused("An account is given twice. Each maps to one performance bond account.")
         check_recipients(self.emails)
 
 
@@ -86,6 +112,7 @@ class Member:
 
     id: str
     emails: tuple[str, ...]
+    approves: Approves = Approves.EITHER
 
     def __post_init__(self) -> None:
         check_firm_id(self.id)
@@ -98,6 +125,7 @@ class Party:
 
     clearing: Clearing | None
     member: str
+    member_approves: Approves | None = None  # None if no member has a say
 
 
 PRACTICE_PARTY = Party(Clearing("PRAC", Capacity.FIRM, PRACTICE_CONTRA), "")

@@ -11,17 +11,35 @@ UNPRICED = -1
 
 
 @dataclass(frozen=True, eq=False)
+class OnFutures:
+    """What a listing of futures and their options adds. A future is a series with no strike, and F as its right."""
+
+    period: Integers  # as YYYYMM
+    underlying: Integers  # the row of its future, which for a future is its own
+
+
+@dataclass(frozen=True, eq=False)
 class Listing:
     """Each listed series, once."""
 
     series: SeriesArray
     multiplier: Integers  # a contract is worth this many times its price
+    futures: OnFutures | None = None
+
+    @property
+    def on_futures(self) -> OnFutures:
+        if not self.futures:
+            raise ValueError("This is not a listing of futures and their options.")
+        return self.futures
 
 
 @dataclass(frozen=True, eq=False)
 class Prices:
     listing: Listing
     price_micros: Integers  # in points, for each row of the listing, or UNPRICED
+    risk_micros: Integers | None = (
+        None  # where the service computes it: a row for each measure, a column for each series
+    )
 
     def trade_price_micros(self, series: SeriesArray) -> Integers:
         """The price in points of each series. One that is not listed is UNPRICED too."""

@@ -62,6 +62,8 @@ class Submission:
     max_cost_benefit_micros: int
     limits: tuple[Limit, ...]
     coefficients: Coefficients
+    # If the firm may also open: the least and, in a second row, the most that it may trade of each position.
+    trade_range: Integers | None = None
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Submission) and _same_fields(self, other)
@@ -69,4 +71,4 @@ class Submission:
 
 def _same_fields(one: Coefficients | Submission, other: Coefficients | Submission) -> bool:
     pairs = ((getattr(one, field.name), getattr(other, field.name)) for field in fields(one))
-    return all(np.array_equal(a, b) if isinstance(a, np.ndarray) else a == b for a, b in pairs)
+    return all(np.array_equal(a, b) if np.ndarray in (type(a), type(b)) else a == b for a, b in pairs)

@@ -14,7 +14,7 @@ from tearup.domain.units import MICROS, MICROS_PER_CENT, Integers, divide_half_u
 
 @dataclass(frozen=True)
 class Totals:
-    benefit_cents: int
+    benefit_cents: int  # of the contracts closed, less that of any opened
     cost_cents: int  # a credit is negative
     contracts: int
     limit_micros: tuple[int, ...]  # the value of each custom limit
@@ -45,11 +45,12 @@ class LimitUsage:
 def firm_totals(submission: Submission, prices: Prices, traded_qty: Integers) -> Totals:
     """The totals of one firm's trades, given as a quantity for each of its positions."""
     contracts = exact.magnitudes(traded_qty)
+    closed = exact.differences(exact.magnitudes(submission.qty), exact.magnitudes(submission.qty + traded_qty))
     unit_cost = unit_cost_cents(submission, prices.contract_price_cents(submission.series))
     cells = submission.coefficients
     values = exact.sums_of_products(traded_qty[cells.position], cells.value_micros, cells.limit, len(submission.limits))
     return Totals(
-        benefit_cents=exact.total(exact.products(contracts, submission.benefit_cents)),
+        benefit_cents=exact.total(exact.products(closed, submission.benefit_cents)),
         cost_cents=exact.total(exact.products(traded_qty, unit_cost)),
         contracts=exact.total(contracts),
         limit_micros=tuple(values),

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from tearup.errors import Refused
 
-_TIMES = ("opens", "cutoff", "solve_by", "answer_by", "closes")
+_TIMES = ("opens", "cutoff", "inputs_by", "solve_by", "answer_by", "accept_by", "closes")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,15 +27,24 @@ class Venue:
     answer_by: time = time(17, 28)
     closes: time = time(18, 30)
     review_minutes: int = 10  # the least time that firms get to answer
+    # Only a venue of CME's style has these.
+    inputs_by: time | None = None  # for clearing members' answers on inputs, overrides and settlement prices
+    accept_by: time | None = None  # for the operator's acceptance; the transfers follow it
 
     def __post_init__(self) -> None:
         try:
             ZoneInfo(self.time_zone)
         except (ZoneInfoNotFoundError, ValueError):
             raise Refused(f"{self.time_zone!r} is not a time zone. Use a name such as America/New_York.") from None
-        for earlier, later in pairwise(_TIMES):
+        if (self.inputs_by is None) != (self.accept_by is None):
+            raise Refused("A venue of CME's style needs both inputs_by and accept_by, and any other neither.")
+        for earlier, later in pairwise(name for name in _TIMES if getattr(self, name) is not None):
             if getattr(self, earlier) >= getattr(self, later):
                 raise Refused(f"The venue's {earlier} time must be before its {later} time.")
+
+    @property
+    def is_cme_style(self) -> bool:
+        return self.accept_by is not None
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), default=time.isoformat)
@@ -54,7 +63,21 @@ CEDX = Venue(
     answer_by=time(18, 58),
     closes=time(20, 0),
 )
-VENUES = {venue.name: venue for venue in (CBOE, CEDX)}
+CME = Venue(
+    name="cme",
+    time_zone="America/Chicago",
+    currency="USD",
+    calendar="XNYS",
+    opens=time(8, 0),
+    cutoff=time(15, 0),
+    inputs_by=time(16, 0),
+    solve_by=time(16, 45),
+    answer_by=time(18, 0),
+    accept_by=time(19, 0),
+    closes=time(21, 0),
+    review_minutes=60,
+)
+VENUES = {venue.name: venue for venue in (CBOE, CEDX, CME)}
 
 
 def venue_from(settings: str | Mapping[str, Any]) -> Venue:
@@ -64,7 +87,10 @@ def venue_from(settings: str | Mapping[str, Any]) -> Venue:
             settings = json.loads(settings) if settings.lstrip().startswith("{") else {"name": settings}
         assert not isinstance(settings, str)
         values: dict[str, Any] = {
-            key: time.fromisoformat(value) if key in _TIMES else value for key, value in settings.items()
+            key: time.fromisoformat(value)
+            if key in _TIMES and (value is not None or key in ("inputs_by", "accept_by"))
+            else value
+            for key, value in settings.items()
         }
     except (TypeError, ValueError) as error:
         raise Refused(f"The venue's settings cannot be read: {error}.") from None

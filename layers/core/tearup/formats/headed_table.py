@@ -104,6 +104,9 @@ class HeadedTable:
             if first.setdefault(key, at) != at:
                 raise self.refusal(at, f"{shown(str(key))} is also on line {self._rows[first[key]].line}. Keep one.")
 
+    def line(self, row: int) -> int:
+        return self._rows[row].line
+
     def refusal(self, row: int, why: str, column: str = "") -> Refused:
         cell = f", {column} {shown(self.texts(column)[row])}" if column else ""
         return Refused(f"{self.name}, line {self._rows[row].line}{cell}: {why}")

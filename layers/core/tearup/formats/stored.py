@@ -1,11 +1,12 @@
 """Submissions, listings, prices, proposals and books as Parquet."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from tearup.domain.listing import Listing, Prices
+from tearup.domain.listing import Listing, OnFutures, Prices
 from tearup.domain.proposal import Proposal
 from tearup.domain.series import SeriesArray
 from tearup.domain.submission import Coefficients, Limit, Submission
@@ -57,22 +58,37 @@ def load_submission(data: bytes) -> Submission:
 
 
 def dump_listing(listing: Listing) -> bytes:
-    return write_table("listing", series_columns(listing.series) | {"multiplier": listing.multiplier})
+    return write_table("listing", _listing_columns(listing))
 
 
 def load_listing(data: bytes) -> Listing:
-    table, _ = read_table("listing", data)
-    return Listing(series_from(table), table["multiplier"].to_numpy())
+    return _listing_from(read_table("listing", data)[0])
 
 
 def dump_prices(prices: Prices) -> bytes:
-    columns = {"multiplier": prices.listing.multiplier, "price_micros": prices.price_micros}
-    return write_table("price list", series_columns(prices.listing.series) | columns)
+    columns = _listing_columns(prices.listing) | {"price_micros": prices.price_micros}
+    if (risk := prices.risk_micros) is not None:
+        columns["risk_micros"] = pa.FixedSizeListArray.from_arrays(risk.T.ravel(), len(risk))
+    return write_table("price list", columns)
 
 
 def load_prices(data: bytes) -> Prices:
-    table, _ = read_table("price list", data)
-    return Prices(Listing(series_from(table), table["multiplier"].to_numpy()), table["price_micros"].to_numpy())
+    table, risk = read_table("price list", data)[0], None
+    if "risk_micros" in table.column_names:
+        risk = table["risk_micros"].combine_chunks().flatten().to_numpy().reshape(len(table), -1).T
+    return Prices(_listing_from(table), table["price_micros"].to_numpy(), risk)
+
+
+def _listing_columns(listing: Listing) -> dict[str, Any]:
+    columns = series_columns(listing.series) | {"multiplier": listing.multiplier}
+    return columns | (vars(listing.futures) if listing.futures else {})
+
+
+def _listing_from(table: pa.Table) -> Listing:
+    futures = None
+    if "period" in table.column_names:
+        futures = OnFutures(table["period"].to_numpy(), table["underlying"].to_numpy())
+    return Listing(series_from(table), table["multiplier"].to_numpy(), futures)
 
 
 def dump_proposal(proposal: Proposal) -> bytes:

@@ -15,7 +15,7 @@ from tearup.practice.books import made_up_books, spread_over_firms
 from tearup.practice.chain import made_up_chain, quoted_chain
 from tearup.practice.desk import submission_for
 
-_FIRMS = ("ALDER", "BIRCH", "CEDAR", "HAZEL", "LARCH", "MAPLE", "ROWAN", "WILLOW")
+FIRMS = ("ALDER", "BIRCH", "CEDAR", "HAZEL", "LARCH", "MAPLE", "ROWAN", "WILLOW")
 _FIRMS_IN_MADE_UP_MARKET = 5
 
 
@@ -29,26 +29,26 @@ def write_practice_market(
         books, kept = made_up_books(chain.prices.listing.series, _FIRMS_IN_MADE_UP_MARKET, rng)
     else:
         chain, open_interest = quoted_chain(quotes, business_date, venue)
-        books = spread_over_firms(open_interest, open_interest, len(_FIRMS), rng)
+        books = spread_over_firms(open_interest, open_interest, len(FIRMS), rng)
         kept = np.zeros(books.shape, dtype=np.bool_)
         if not books.any(axis=1).all():
             raise Refused(
                 f"{quotes} has open interest in {np.count_nonzero(open_interest)} unexpired series, too few to spread "
-                f"over {len(_FIRMS)} firms. A plain table gives it in a column named open_interest."
+                f"over {len(FIRMS)} firms. A plain table gives it in a column named open_interest."
             )
     files = {out / "prices.csv": io.BytesIO()}
     write_prices(chain.prices, files[out / "prices.csv"], venue, sources=chain.sources)
-    for firm, book, kept_legs in zip(_FIRMS, books, kept, strict=False):
+    for firm, book, kept_legs in zip(FIRMS, books, kept, strict=False):
         sink = files[out / "firms" / f"{firm}.csv"] = io.BytesIO()
         write_positions(submission_for(book, kept_legs, chain, rng), sink)
-    _write_new(out, {path: sink.getvalue() for path, sink in files.items()})
+    write_new(out, {path: sink.getvalue() for path, sink in files.items()})
 
 
-def _write_new(out: Path, files: Mapping[Path, bytes]) -> None:
+def write_new(out: Path, files: Mapping[Path, bytes]) -> None:
     """Write the files, unless that would change or join another market. Writing the same one again does no harm."""
-    for path in (out / "prices.csv", *sorted((out / "firms").glob("*"))):
-        if path.exists() and (path not in files or path.read_bytes() != files[path]):
+    for path in (*files, *sorted((out / "firms").rglob("*"))):
+        if path.is_file() and (path not in files or path.read_bytes() != files[path]):
             raise Refused(f"{out} already holds another market ({path} differs). Name a new folder, or remove it.")
-    (out / "firms").mkdir(parents=True, exist_ok=True)
     for path, content in files.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)

@@ -1,0 +1,105 @@
+"""What each `tearup cme` action does. Each returns what to print."""
+
+import json
+import secrets
+import shlex
+import time
+from argparse import Namespace
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from tearup.cme import transfers
+from tearup.cme.constraints import read_constraints
+from tearup.cme.fair import FairShares
+from tearup.cme.market_data import read_settlements
+from tearup.cme.market_folder import Market, read_market
+from tearup.cme.participant import Participant
+from tearup.cme.portfolio import read_portfolio
+from tearup.cme.reports import write_reports
+from tearup.cycle.calendar import business_days_from
+from tearup.domain.proposal import Proposal
+from tearup.domain.scan import Scan
+from tearup.domain.token import new_token
+from tearup.domain.venue import CME
+from tearup.errors import Refused
+from tearup.formats.fixml import batch
+from tearup.practice.cme_market import write_cme_market
+from tearup_cli import arguments
+
+_WRITING_PER_SECOND_READ = 3.0
+
+
+def _sample(args: Namespace) -> str:
+    settlements = read_settlements(args.settlements) if args.settlements else None
+    if settlements and not (args.date or settlements.as_of):
+        raise Refused(f"{args.settlements} does not say which day it is for. Give --date.")
+    day = args.date or (settlements and settlements.as_of) or datetime.now(ZoneInfo(CME.time_zone)).date()
+    write_cme_market(args.out, day, settlements, args.seed)
+    firms = sorted(path.name for path in (args.out / "firms").iterdir())
+    command = shlex.join(["tearup", "cme", "compress", str(args.out), "--date", str(day), "--out", "results"])
+    return f"Wrote a market for {day} to {args.out}, with {len(firms)} made-up firms: {', '.join(firms)}.\n  {command}"
+
+
+def _validate(args: Namespace) -> str:
+    read = read_portfolio if args.kind == "portfolio" else read_constraints
+    listing = read_settlements(args.settlements).prices.listing
+    _, report = read(args.file, listing, args.date, Participant(daily_volume=args.daily_volume))
+    if report.errors:
+        raise Refused(report.full().rstrip())
+    return report.full().rstrip()
+
+
+def _compress(args: Namespace) -> str:
+    from tearup.compression import DEFAULT_GAP_TARGET, compress
+
+    reading_started = time.monotonic()
+    market = read_market(args.market, args.date, arguments.scan_in(args, Scan()))
+    submissions = {firm: book.submission() for firm, book in market.books.items()}
+    if len(submissions) < 2:
+        raise Refused(f"Compression needs two firms or more, and {args.market / 'firms'} has {len(submissions)}.")
+    args.out.mkdir(parents=True, exist_ok=True)
+    fair, kept_back = FairShares(submissions.values()), _WRITING_PER_SECOND_READ * (time.monotonic() - reading_started)
+    proposal = compress(
+        submissions,
+        market.prices,
+        seconds=args.started + args.seconds - kept_back - time.monotonic(),
+        seed=secrets.randbelow(2**32) if args.seed is None else args.seed,
+        gap_target=DEFAULT_GAP_TARGET if args.gap is None else args.gap,
+    )
+    _write(args.out, market, proposal, fair)
+    reached, most = (cents / (fair.notional_cents or 1) for cents in (proposal.benefit_cents, fair.benefit_cents))
+    unchecked = not any(participant.accounts for participant in market.participants.values())
+    return (
+        f"{'There is no accounts.csv, so performance bond accounts were not checked. ' * unchecked}"
+        f"The options' gross notional of {fair.notional_cents // 100:,} USD falls by {reached:.2%}. "
+        f"With no limits it could fall by {most:.2%}.\n"
+        f"{proposal.contracts:,} contracts move, at {len(proposal.trading_firms)} of {len(submissions)} firms. "
+        f"Gap {proposal.gap:.4%}, seed {proposal.seed}.\nEach firm's files are in {args.out / '<FIRM>'}."
+    )
+
+
+def _write(out: Path, market: Market, proposal: Proposal, fair: FairShares) -> None:
+    (summary := out / "summary.json").unlink(missing_ok=True)  # so that one that is there is of the files beside it
+    for firm, limited in market.books.items():
+        write_reports(out / firm, limited, proposal.traded_qty[firm], fair, new_token())
+        day, member = limited.book.day, market.participants[firm].member
+        assert CME.accept_by
+        sent_at = datetime.combine(day, CME.accept_by, ZoneInfo(CME.time_zone))
+        messages = transfers.Messages(
+            limited.book, member, next(business_days_from(CME, day, 1)), sent_at, CME.currency
+        )
+        (out / firm / transfers.FILE).write_bytes(batch(messages.of(proposal.traded_qty[firm])))
+    cents = {
+        "notional": fair.notional_cents,
+        "benefit": proposal.benefit_cents,
+        "bound": proposal.bound_cents,
+        "unconstrained": fair.benefit_cents,
+    }
+    figures = {name: amount / 100 for name, amount in cents.items()}
+    figures |= {"gap": proposal.gap, "contracts": proposal.contracts, "seed": proposal.seed}
+    summary.write_text(json.dumps(figures, indent=2) + "\n")
+
+
+ACTIONS: dict[str, Callable[[Namespace], str]] = {"sample": _sample, "compress": _compress, "validate": _validate}

@@ -1,0 +1,179 @@
+"""The Participant Risk Constraints. An operator's overrides have the same layout."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from pathlib import Path
+from typing import NamedTuple
+
+from tearup.cme.participant import Ids, Participant
+from tearup.cme.products import FUTURE, product_code, read_period, terms_of
+from tearup.cme.settlements import contracts_in
+from tearup.cme.sheet import Cells, Layout, Sheet
+from tearup.domain.listing import Listing
+from tearup.domain.units import MICRO_PLACES, to_short_text, to_units
+from tearup.formats.csv_text import csv_line, text_cell
+from tearup.formats.tabular.findings import Rule, Unreadable, Weight
+from tearup.formats.tabular.report import Report, counted
+
+
+class Scope(StrEnum):
+    GLOBAL = "Global"
+    FUTURE = "UndFutureExpiry"
+    OPTION = "OptionExpiry"
+
+
+class Measure(StrEnum):
+    NOV = "NOV"
+    DELTA = "Delta"
+    GAMMA = "Gamma"
+    VEGA = "Vega"
+    SPAN = "SPAN"
+    POSITION_DEVIATION = "Position Deviation"
+    PORTFOLIO_DEVIATION = "Portfolio Deviation"
+
+    @property
+    def columns(self) -> tuple[str, str]:
+        return f"{self} Constraint Tolerance", f"{self} Constraint Tolerance Type"
+
+
+GREEKS = Measure.DELTA, Measure.GAMMA, Measure.VEGA
+_COLUMNS = [column for measure in Measure for column in measure.columns]
+LAYOUT = Layout(
+    guides=("Firm Id", "Account Id", "Exchange", "CC Code", "Period Code", "Scope", *_COLUMNS[:8]),
+    extra=tuple(_COLUMNS[8:]),
+    required=("Firm Id", "Account Id", "Exchange", "Scope"),
+    unknown_column=Rule("A column has an unknown heading, so its limit would be lost.", "Correct or remove it."),
+)
+
+_NOT_A_SCOPE = Rule("The value is not a scope.", "Write Global, UndFutureExpiry or OptionExpiry.")
+_NOT_A_TYPE = Rule("The value is not a type of tolerance.", "Write Absolute or Relative.")
+_NEGATIVE = Rule("A tolerance is negative.", "Give the size of the change that you allow, either way.")
+_NOT_A_SHARE = Rule("A relative tolerance is above 1.", "Write 0.05, or 5%, for five percent.")
+_ABSOLUTE_SHARE = Rule("An absolute tolerance is a percentage.", "Give an amount, or make the type Relative.")
+_NO_TOLERANCE = Rule("A row sets no tolerance.", "Give one, or remove the row.")
+_MIXED = Rule("A row has both a NOV and a Greek tolerance.", "Give them on rows of their own.")
+_NOV_BY_EXPIRY = Rule("NOV cannot be limited for an OptionExpiry.", "Use UndFutureExpiry or Global.")
+_SPAN_IN_PART = Rule("SPAN can be limited only for the whole portfolio.", "Use the scope Global.")
+_UNLISTED = Rule(
+    "Nothing is listed under that CC Code and Period Code.",
+    "Name the option for OptionExpiry, and the future for UndFutureExpiry.",
+)
+_EXPIRED = Rule("A row is for a period that has expired, so it limits nothing.", weight=Weight.NOTE)
+_WHOLE_FIRM = Rule("The rows name several accounts. Each limits the whole portfolio.", weight=Weight.NOTE)
+_TYPES = {"absolute": False, "abs": False, "relative": True, "rel": True}
+
+
+class Constraint(NamedTuple):
+    scope: Scope
+    product: str  # empty for each product in turn
+    period: int  # 0 for each period in turn
+    measure: Measure
+    tolerance_micros: int  # of a dollar, of a point, or if relative of the whole
+    is_relative: bool
+
+
+@dataclass(frozen=True)
+class Constraints:
+    firm_id: str
+    accounts: tuple[str, ...]
+    rows: tuple[Constraint, ...]
+
+
+def read_constraints(
+    source: Path | bytes, listing: Listing, day: date, participant: Participant
+) -> tuple[Constraints | None, Report]:
+    sheet, ids, accounts, rows = Sheet(LAYOUT), Ids(participant), set(), []
+    listed = {
+        (Scope.FUTURE if contract.put_call == FUTURE else Scope.OPTION, contract.product, period)
+        for contract in contracts_in(listing)
+        for period in (contract.period, 0)
+    }
+    with sheet.reading():
+        for row in sheet.rows(source):
+            ids.check_firm(row)
+            row.check_exchange()
+            accounts.add(ids.account(row, "Account Id"))
+            where, tolerances = _where(row, listed, day), _tolerances(row)
+            if where:
+                _check_measures(row, where[0])
+                rows += [Constraint(*where, measure, *tolerance) for measure, tolerance in tolerances.items()]
+    if len(accounts - {""}) > 1:
+        sheet.findings.add(_WHOLE_FIRM)
+    report = sheet.report(counted(len(rows), "tolerance"))
+    return None if report.errors else Constraints(ids.firm_id, tuple(sorted(accounts)), tuple(rows)), report
+
+
+def constraints_text(constraints: Constraints) -> bytes:
+    """A row for each tolerance."""
+    columns, own = (*LAYOUT.guides, *LAYOUT.extra), (constraints.firm_id, text_cell(constraints.accounts[0]), "CME")
+    lines = [csv_line(columns)]
+    for scope, product, period, measure, tolerance, is_relative in constraints.rows:
+        values = to_short_text(tolerance, MICRO_PLACES), "Relative" if is_relative else "Absolute"
+        cells = dict(zip(measure.columns, values, strict=True))
+        lines.append(csv_line((*own, product, str(period or ""), scope, *(cells.get(name, "") for name in _COLUMNS))))
+    return b"".join(lines)
+
+
+def _where(row: Cells, listed: set[tuple[Scope, str, int]], day: date) -> tuple[Scope, str, int] | None:
+    if (scope := row.read("Scope", _scope)) in (None, Scope.GLOBAL):
+        return scope and (scope, "", 0)
+    period = row.read("Period Code", read_period, required=False) or 0
+    product = row.read("CC Code", product_code, required=bool(row.text("Period Code"))) or ""
+    assert scope
+    if product and (scope, product, period) not in listed:
+        terms = terms_of(product, period) if period else None
+        column = "Period Code" if (scope, product, 0) in listed else "CC Code"
+        row.add(_EXPIRED if terms and terms.expiry <= day else _UNLISTED, column)
+    return scope, product, period
+
+
+def _tolerances(row: Cells) -> dict[Measure, tuple[int, bool]]:
+    def number(text: str) -> Decimal:
+        return row.parse_number(text[:-1].strip()) / 100 if text.endswith("%") else row.parse_number(text)
+
+    found = {}
+    for measure in _given(row):
+        size, kind = measure.columns
+        tolerance, is_relative = row.read(size, number), row.read(kind, _is_relative)
+        if tolerance is None or is_relative is None:
+            continue
+        if tolerance < 0:
+            row.add(_NEGATIVE, size)
+        elif is_relative and tolerance > 1:
+            row.add(_NOT_A_SHARE, size)
+        elif not is_relative and row.text(size).endswith("%"):
+            row.add(_ABSOLUTE_SHARE, size)
+        found[measure] = to_units(tolerance, MICRO_PLACES), is_relative
+    return found
+
+
+def _check_measures(row: Cells, scope: Scope) -> None:
+    given = _given(row)
+    if not given:
+        row.add(_NO_TOLERANCE)
+    if Measure.NOV in given and scope is Scope.OPTION:
+        row.add(_NOV_BY_EXPIRY, Measure.NOV.columns[0])
+    elif Measure.NOV in given and any(greek in given for greek in GREEKS):
+        row.add(_MIXED, Measure.NOV.columns[0])
+    if Measure.SPAN in given and scope is not Scope.GLOBAL:
+        row.add(_SPAN_IN_PART, Measure.SPAN.columns[0])
+
+
+def _given(row: Cells) -> list[Measure]:
+    return [measure for measure in Measure if any(map(row.text, measure.columns))]
+
+
+def _scope(text: str) -> Scope:
+    for scope in Scope:
+        if re.sub(r"[\s_-]", "", text.lower()) == scope.lower():
+            return scope
+    raise Unreadable(_NOT_A_SCOPE)
+
+
+def _is_relative(text: str) -> bool:
+    if text.lower() not in _TYPES:
+        raise Unreadable(_NOT_A_TYPE)
+    return _TYPES[text.lower()]

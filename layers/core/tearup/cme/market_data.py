@@ -1,0 +1,97 @@
+"""Reads settlements in either form, and writes the plain one."""
+
+import re
+from contextlib import closing, suppress
+from decimal import Decimal
+from pathlib import Path
+
+from tearup.cme.products import FUTURE, Terms, product_code, read_period, terms_of
+from tearup.cme.settlement_report import is_report, read_report
+from tearup.cme.settlements import Contract, Settlement, Settlements, contracts_in
+from tearup.cme.sheet import read_put_call
+from tearup.domain.listing import UNPRICED
+from tearup.domain.units import MICRO_PLACES, to_short_text, to_units
+from tearup.errors import Refused
+from tearup.formats.csv_text import csv_line
+from tearup.formats.headed_table import HeadedTable, heading, read_named_rows
+from tearup.formats.tabular.findings import Findings
+from tearup.formats.tabular.rows import MAX_SMALL_TABLE_BYTES
+from tearup.formats.tabular.text import open_source, text_pieces
+
+_NEEDED = ("product", "period", "put_call", "strike", "price")
+_TERMS = ("multiplier", "expiry", "underlying", "underlying_period")
+
+
+def read_settlements(source: Path | bytes) -> Settlements:
+    name, text = str(source) if isinstance(source, Path) else "The file", ""
+    # A workbook is not text. Whatever else is wrong, the reader of tables says it.
+    with suppress(Refused), closing(open_source(source, MAX_SMALL_TABLE_BYTES)) as file:
+        text = b"".join(text_pieces(file, MAX_SMALL_TABLE_BYTES, Findings())).decode()
+    return read_report(text, name) if is_report(text) else _read_table(source, name)
+
+
+def settlements_text(settlements: Settlements) -> bytes:
+    listing, lines = settlements.prices.listing, [csv_line((*_NEEDED, *_TERMS, "open_interest"))]
+    contracts = contracts_in(listing)
+    for row, contract in enumerate(contracts):
+        future, price = contracts[listing.on_futures.underlying[row]], int(settlements.prices.price_micros[row])
+        strike = "" if contract.put_call == FUTURE else to_short_text(contract.strike_micros, MICRO_PLACES)
+        cells = *contract[:3], strike, "" if price == UNPRICED else to_short_text(price, MICRO_PLACES, 2)
+        terms = listing.multiplier[row], listing.series.expiry[row], future.product, future.period
+        lines.append(csv_line(map(str, (*cells, *terms, settlements.open_interest[row]))))
+    return b"".join(lines)
+
+
+def _read_table(source: Path | bytes, name: str) -> Settlements:
+    file = read_named_rows(source, name)
+    header = next((row for row in file.rows[:10] if set(map(heading, row.cells)) >= set(_NEEDED)), None)
+    if not header:
+        raise Refused(f"{name} is neither CME's settlement report nor a table with the columns {', '.join(_NEEDED)}.")
+    table = HeadedTable(name, file, header, list(map(heading, header.cells)), ragged=True)
+    contracts = map(
+        Contract,
+        table.values("product", _code),
+        table.values("period", read_period),
+        table.values("put_call", read_put_call),
+        table.numbers("strike", lambda strike: _micros(strike, 0)),
+    )
+    given = zip(
+        table.numbers("multiplier", _whole),
+        table.dates("expiry"),
+        table.values("underlying", lambda text: text and _code(text)),
+        table.values("underlying_period", lambda text: read_period(text) if text else 0),
+        strict=True,
+    )
+    prices = table.numbers("price", lambda price: _micros(price, UNPRICED))
+    rows = []
+    for at, (contract, own, price, held) in enumerate(
+        zip(contracts, given, prices, table.numbers("open_interest", _whole), strict=True)
+    ):
+        if (contract.put_call == FUTURE) != (contract.strike_micros == 0):
+            raise table.refusal(at, "An option needs P or C and a strike, and a future neither.")
+        usual = terms_of(*contract[:2]) or (0, None, *(contract[:2] if contract.put_call == FUTURE else ("", 0)))
+        terms = [value or default for value, default in zip(own, usual, strict=True)]
+        if not all(terms):
+            raise table.refusal(
+                at, f"{contract.product} is not one of the guide's products, so give its {', '.join(_TERMS)}."
+            )
+        rows.append(Settlement(contract, Terms._make(terms), price, held, table.line(at)))
+    return Settlements.of(rows, name)
+
+
+def _code(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9]{1,10}", text):
+        raise Refused("A product code is up to 10 letters or digits.")
+    return product_code(text)
+
+
+def _micros(number: Decimal | None, if_empty: int) -> int:
+    if number is not None and not 0 <= number < 10**9:
+        raise Refused("It must be from 0 to below a billion.")
+    return if_empty if number is None else to_units(number, MICRO_PLACES)
+
+
+def _whole(number: Decimal | None) -> int:
+    if number and not (0 < number < 10**9 and number == int(number)):
+        raise Refused("It must be a whole number from 0 to below a billion.")
+    return int(number or 0)

@@ -1,0 +1,129 @@
+"""A market folder: the settlements, each firm's files in firms/<FIRM>/, and what the operator knows in accounts.csv."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+
+from tearup.cme.book import Book
+from tearup.cme.constraints import read_constraints
+from tearup.cme.limits import LimitedBook
+from tearup.cme.market_data import read_settlements
+from tearup.cme.pairing import needed_by, offered_by
+from tearup.cme.participant import Participant
+from tearup.cme.portfolio import read_portfolio
+from tearup.cme.risk import with_risk
+from tearup.domain.firm import Account, check_firm_id
+from tearup.domain.listing import Prices
+from tearup.domain.scan import Scan
+from tearup.errors import Refused
+from tearup.formats.csv_text import csv_line
+from tearup.formats.headed_table import HeadedTable, heading, read_named_rows
+
+_ACCOUNTS = ("firm", "firm_id", "member", "daily_volume", "account", "bond_account", "cross_margin")
+_ANSWERS = {"": False, "no": False, "n": False, "false": False, "yes": True, "y": True, "true": True}
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    prices: Prices
+    books: dict[str, LimitedBook]
+    participants: dict[str, Participant]
+
+
+def read_market(folder: Path, day: date, scan: Scan) -> Market:
+    """Raises Refused, with the report of each file that is not valid."""
+    prices = with_risk(read_settlements(file_in(folder, "settlements")).on(day), day, scan)
+    participants, books, faults = read_participants(folder), {}, []
+    for firm, participant in participants.items():
+        try:
+            books[firm] = _book(folder / "firms" / firm, prices, day, participant)
+        except Refused as refusal:
+            faults.append(str(refusal))
+    if faults:
+        raise Refused("\n".join(faults).rstrip())
+    return Market(prices, books, participants)
+
+
+def file_in(folder: Path, stem: str) -> Path:
+    """Whatever its ending."""
+    found = _named(folder, stem)
+    if len(found) != 1:
+        raise Refused(f"{folder} needs one file named {stem}, such as {stem}.csv, and has {len(found)}.")
+    return found[0]
+
+
+def read_participants(folder: Path) -> dict[str, Participant]:
+    """One for each firm's folder. With no accounts.csv, nothing is known of them."""
+    if not (folder / "firms").is_dir():
+        raise Refused(f"{folder} is not a market folder. It needs firms/<FIRM>/portfolio.csv and constraints.csv.")
+    firms = [check_firm_id(path.name) for path in sorted((folder / "firms").glob("[!.]*")) if path.is_dir()]
+    if not _named(folder, "accounts"):
+        return dict.fromkeys(firms, Participant())
+    known = _read_accounts(path := file_in(folder, "accounts"))
+    if missing := [firm for firm in firms if firm not in known]:
+        raise Refused(f"{path} has no row for {', '.join(missing)}.")
+    return {firm: known[firm] for firm in firms}
+
+
+def accounts_text(participants: Mapping[str, Participant]) -> bytes:
+    rows = (
+        (firm, own.firm_id, own.member, str(own.daily_volume), one.id, one.bond, "yes" if one.cross_margin else "no")
+        for firm, own in participants.items()
+        for one in own.accounts
+    )
+    return b"".join(map(csv_line, (_ACCOUNTS, *rows)))
+
+
+def _named(folder: Path, stem: str) -> list[Path]:
+    return [path for path in sorted(folder.iterdir()) if path.name.lower().partition(".")[0] == stem]
+
+
+def _book(folder: Path, prices: Prices, day: date, participant: Participant) -> LimitedBook:
+    paths = [
+        file_in(folder, stem)
+        for stem in ("portfolio", "constraints", *["overrides"] * bool(_named(folder, "overrides")))
+    ]
+    portfolio, report = read_portfolio(paths[0], prices.listing, day, participant)
+    limits, reports = zip(
+        *(read_constraints(path, prices.listing, day, participant) for path in paths[1:]), strict=True
+    )
+    if not portfolio or not all(limits):
+        found = zip(paths, (report, *reports), strict=True)
+        raise Refused("\n".join(f"{path}\n{report.full()}" for path, report in found if report.errors))
+    for path, constraints in zip(paths[1:], limits, strict=True):
+        if missing := [name for name in needed_by(constraints) if name not in offered_by(portfolio)]:
+            raise Refused(f"{path} needs {' and '.join(missing)}, which {paths[0]} does not have.")
+    return LimitedBook(Book.of(portfolio, prices, day), *(constraints.rows for constraints in limits))
+
+
+def _read_accounts(path: Path) -> dict[str, Participant]:
+    file = read_named_rows(path, str(path))
+    header = next(
+        (row for row in file.rows if set(map(heading, row.cells)) >= {"firm", "account", "bond_account"}), None
+    )
+    if not header:
+        raise Refused(f"{path} needs the columns {', '.join(_ACCOUNTS)}.")
+    table, found = HeadedTable(str(path), file, header, list(map(heading, header.cells)), ragged=True), {}
+    texts = (table.texts(name) for name in ("firm", "firm_id", "member", "account", "bond_account"))
+    rows = zip(*texts, table.numbers("daily_volume", _volume), table.values("cross_margin", _is_yes), strict=True)
+    for at, (firm, firm_id, member, account, bond, volume, cross_margin) in enumerate(rows):
+        own = found.setdefault(firm, Participant(firm_id.upper(), (), volume, member))
+        try:
+            if replace(own, accounts=()) != Participant(firm_id.upper(), (), volume, member and check_firm_id(member)):
+                raise Refused("A firm's rows must agree on its firm_id, member and daily_volume.")
+            found[firm] = replace(own, accounts=(*own.accounts, Account(account, bond, cross_margin)))
+        except Refused as refusal:
+            raise table.refusal(at, str(refusal)) from None
+    return found
+
+
+def _volume(number: Decimal | None) -> int:
+    return int(number or 0)
+
+
+def _is_yes(text: str) -> bool:
+    if text.lower() not in _ANSWERS:
+        raise Refused("Write yes or no.")
+    return _ANSWERS[text.lower()]

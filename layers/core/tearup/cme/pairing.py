@@ -1,0 +1,23 @@
+"""What a firm's constraints need its portfolio to have. The two come in either order, so each says its own part."""
+
+from tearup.cme.constraints import Constraints, Measure
+from tearup.cme.portfolio import Portfolio
+
+_THEOS = "a Theo Price"
+
+
+def offered_by(portfolio: Portfolio) -> tuple[str, ...]:
+    accounts = {portfolio.compression_account, *(holding.account for holding in portfolio.holdings)}
+    has_theos = any(holding.theo_micros is not None for holding in portfolio.holdings)
+    return _names(portfolio.firm_id, accounts, has_theos)
+
+
+def needed_by(constraints: Constraints) -> tuple[str, ...]:
+    deviations = Measure.POSITION_DEVIATION, Measure.PORTFOLIO_DEVIATION
+    return _names(
+        constraints.firm_id, set(constraints.accounts), any(row.measure in deviations for row in constraints.rows)
+    )
+
+
+def _names(firm_id: str, accounts: set[str], theos: bool) -> tuple[str, ...]:
+    return (f"the Firm Id {firm_id}", *(f"the account {account}" for account in sorted(accounts)), *[_THEOS] * theos)

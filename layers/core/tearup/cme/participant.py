@@ -1,0 +1,63 @@
+"""What the operator knows of a participant, which its files are checked against."""
+
+import re
+from dataclasses import dataclass
+from typing import Self
+
+from tearup.cme.sheet import Cells
+from tearup.domain.firm import Account, Firm
+from tearup.formats.tabular.findings import Rule
+
+_BAD_ID = Rule("The id has a character that transfers cannot carry.", "Use up to 32 letters, digits, -, _, . or /.")
+_OTHER_FIRM = Rule("The Firm Id is not yours.", "Use the one Globex execution id that you are registered with.")
+_UNKNOWN_ACCOUNT = Rule(
+    "The account is not one of yours.", "Check it for lost leading zeros, or have operations register it."
+)
+
+
+@dataclass(frozen=True)
+class Participant:
+    """What is empty is not checked."""
+
+    firm_id: str = ""
+    accounts: tuple[Account, ...] = ()
+    daily_volume: int = 0
+    member: str = ""
+
+    @classmethod
+    def of(cls, firm: Firm) -> Self:
+        if not (clearing := firm.clearing):
+            return cls()
+        accounts = firm.accounts or (Account(clearing.account, clearing.account),)
+        return cls(clearing.efid, accounts, firm.daily_volume, firm.member)
+
+
+class Ids:
+    """Reads the ids in one file. It has one Firm Id: the registered one, or else its first."""
+
+    def __init__(self, participant: Participant) -> None:
+        self.firm_id = participant.firm_id
+        self.accounts = {account.id.upper(): account for account in participant.accounts}
+
+    def check_firm(self, row: Cells) -> None:
+        if found := _id(row, "Firm Id", required=True):
+            self.firm_id = self.firm_id or found
+            if found != self.firm_id:
+                row.add(_OTHER_FIRM, "Firm Id", f"It should be {self.firm_id}.")
+
+    def account(self, row: Cells, name: str, *, required: bool = True) -> str:
+        """Empty if there is none to be had."""
+        if row.text(name).upper() in self.accounts:
+            return self.accounts[row.text(name).upper()].id
+        if (found := _id(row, name, required=required)) and self.accounts:
+            row.add(_UNKNOWN_ACCOUNT, name)
+            return ""
+        return found
+
+
+def _id(row: Cells, name: str, *, required: bool) -> str:
+    found = row.read(name, str.upper, required=required) or ""
+    if found and not re.fullmatch(r"[A-Z0-9][A-Z0-9_./-]{0,31}", found):
+        row.add(_BAD_ID, name)
+        return ""
+    return found

@@ -1,0 +1,78 @@
+"""CME's S&P 500 futures and options: their sizes, expiries and underlying futures."""
+
+import calendar
+import re
+from datetime import date, timedelta
+from functools import cache
+from typing import NamedTuple
+
+import holidays
+
+from tearup.formats.tabular.findings import Rule, Unreadable
+
+FUTURE = "F"  # in the place of P or C
+ALIASES = {"EZ": "ES", "OS": "SP"}  # the settlement report's names for the quarterly options
+NOT_A_PERIOD = Rule("The value is not a period code.", "Write the year and month as YYYYMM.")
+
+_MULTIPLIERS = {"ES": 50, "SP": 250}
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+_WEEKLY = re.compile(r"E[WV]([1-4])|[ES]([1-5])([AC])")
+_WEEKDAYS = {None: calendar.FRIDAY, "A": calendar.MONDAY, "C": calendar.WEDNESDAY}
+
+
+class Terms(NamedTuple):
+    multiplier: int
+    expiry: date
+    underlying: str
+    underlying_period: int
+
+
+def product_code(text: str) -> str:
+    return ALIASES.get(text.upper(), text.upper())
+
+
+def read_period(text: str) -> int:
+    """YYYYMM, from that or from 20170300, 2017-03, MAR17 or Mar-17."""
+    if found := re.fullmatch(r"(20\d\d)[-/]?(0[1-9]|1[0-2])(?:00|[.,]0+)?", text, re.ASCII):
+        return int(found[1] + found[2])
+    if (found := re.fullmatch(r"([A-Z]{3})[- ]?(?:20)?(\d\d)", text.upper(), re.ASCII)) and found[1] in _MONTHS:
+        return 200000 + 100 * int(found[2]) + _MONTHS.index(found[1]) + 1
+    raise Unreadable(NOT_A_PERIOD)
+
+
+@cache
+def terms_of(product: str, period: int) -> Terms | None:
+    """None if it is not one of the guide's products, or has no expiry in that month."""
+    if not (expiry := _expiry(product, *divmod(period, 100))):
+        return None
+    future = "SP" if product.startswith(("S", "EV")) else "ES"
+    year, quarter = period // 100, (period % 100 + 2) // 3 * 3
+    # The others expire in the afternoon, when a future of the same day has already gone.
+    if product != future and expiry >= (_expiry(future, year, quarter) or expiry):
+        year, quarter = (year + 1, 3) if quarter == 12 else (year, quarter + 3)
+    return Terms(_MULTIPLIERS[future], expiry, future, 100 * year + quarter)
+
+
+def is_american(product: str) -> bool:
+    return product in _MULTIPLIERS
+
+
+def _expiry(product: str, year: int, month: int) -> date | None:
+    days = [date(year, month, day) for day in range(1, calendar.monthrange(year, month)[1] + 1)]
+    if product in ("EW", "EV"):
+        return _trading_day(days[-1], -1)
+    if weekly := _WEEKLY.fullmatch(product):
+        week, weekday = int(weekly[1] or weekly[2]), _WEEKDAYS[weekly[3]]
+    elif product in _MULTIPLIERS:
+        week, weekday = 3, calendar.FRIDAY
+    else:
+        return None
+    found = [day for day in days if day.weekday() == weekday][week - 1 :]
+    return _trading_day(found[0], 1 if weekday == calendar.MONDAY else -1) if found else None
+
+
+def _trading_day(day: date, step: int) -> date:
+    closed = holidays.financial_holidays("XNYS", years=day.year)
+    while day.weekday() >= calendar.SATURDAY or day in closed:
+        day += timedelta(days=step)
+    return day

@@ -1,0 +1,51 @@
+"""Each contract's risk. It is worked out once, with the day's prices, and all that follows is in integers."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from tearup.cme.products import FUTURE
+from tearup.domain.listing import UNPRICED, Prices
+from tearup.domain.scan import Scan
+from tearup.domain.units import MICRO_PLACES, MICROS, Integers, to_units
+from tearup.pricing.on_futures import Contracts
+
+
+def with_risk(prices: Prices, day: date, scan: Scan) -> Prices:
+    listing, points = prices.listing, np.maximum(prices.price_micros, 0) / MICROS
+    series = listing.series
+    contracts = Contracts(
+        is_future=series.put_call == FUTURE,
+        is_call=series.put_call == "C",
+        strike=series.strike_micros / MICROS,
+        price=points,
+        future_price=points[listing.on_futures.underlying],
+        days=(series.expiry - np.datetime64(day)).astype(np.int64),
+        multiplier=listing.multiplier.astype(np.float64),
+    )
+    greeks = (contracts.greeks_micros(way * float(scan.price_range)) for way in (-1, 0, 1))
+    rows = np.vstack([*greeks, contracts.losses_micros(scan)]) * (prices.price_micros != UNPRICED)
+    return replace(
+        prices, risk_micros=np.vstack([np.full(len(points), to_units(scan.price_range, MICRO_PLACES)), rows])
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Risk:
+    """Of one long contract of some series, in millionths of a dollar. It is a view of `Prices.risk_micros`."""
+
+    rows: Integers
+
+    @property
+    def stress_micros(self) -> Integers:
+        """In points: how far the future is moved for the Greeks below and above."""
+        return np.asarray(self.rows[0])
+
+    def greeks(self, way: int = 0) -> Integers:
+        """Delta, gamma and vega, with the future stressed down (-1), as it is (0) or up (1)."""
+        return self.rows[4 + 3 * way :][:3]
+
+    @property
+    def losses(self) -> Integers:
+        return self.rows[10:]

@@ -1,0 +1,117 @@
+"""FIXML transfers, as CME's guide lays them out. The clearing house is the opposite firm on each."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, fromstring
+
+from tearup.cme.book import Book
+from tearup.cme.products import FUTURE, is_american
+from tearup.cme.reports.cells import dollars, points
+from tearup.domain.series import Series
+from tearup.domain.units import MICRO_PLACES, Integers, to_units
+from tearup.formats.fixml import element, party
+
+FILE = "transfers.fixml"
+_CME, _OPPOSITE_FIRM, _CLAIMING_ACCOUNT, _CAPACITY = "CME", "995", "COMPRESS", 4
+_CUSTOMER, _HOUSE = 1, 2
+_MONTH_CODES = "FGHJKMNQUVXZ"
+
+
+class Transfer(NamedTuple):
+    account: str
+    row: int  # of the book
+    qty: int  # a buy is positive
+
+
+def transfers_for(book: Book, traded_qty: Integers) -> Iterator[Transfer]:
+    """First those that gather the sub-accounts into the compression account, and then the compression's own."""
+    if not traded_qty.any():  # the firm is not asked to approve, so nothing of its moves
+        return
+    target, row_of = book.portfolio.compression_account, {series: row for row, series in enumerate(book.series)}
+    for holding in book.portfolio.holdings:
+        if holding.qty and holding.account != target and book.is_live[row := row_of[holding.series]]:
+            yield Transfer(holding.account, row, -holding.qty)
+            yield Transfer(target, row, holding.qty)
+    yield from (Transfer(target, row, qty) for row, qty in enumerate(traded_qty.tolist()) if qty)
+
+
+def net_transferred(content: bytes) -> dict[Series, int]:
+    """What a file of transfers comes to, over all accounts."""
+    net = Counter[Series]()
+    for report in fromstring(content).iterfind(".//{*}TrdCaptRpt"):
+        (terms,), (side,) = (
+            [found.attrib for found in report.iterfind(f"{{*}}{name}")] for name in ("Instrmt", "RptSide")
+        )
+        strike, put_call = Decimal(terms.get("StrkPx", 0)), {"0": "P", "1": "C"}.get(terms.get("PutCall", ""), FUTURE)
+        series = Series(terms["ID"], date.fromisoformat(terms["MatDt"]), to_units(strike, MICRO_PLACES), put_call)
+        net[series] += int(report.attrib["LastQty"]) * (1 if side["Side"] == "1" else -1)
+    return {series: qty for series, qty in net.items() if qty}
+
+
+@dataclass(frozen=True)
+class Messages:
+    """One firm's. They are numbered from one, so that they say nothing of other firms' trades."""
+
+    book: Book
+    member: str  # empty if it clears for itself
+    effective: date  # T+1
+    sent_at: datetime  # in the venue's time
+    currency: str
+
+    def of(self, traded_qty: Integers) -> list[Element]:
+        return [self._report(*numbered) for numbered in enumerate(transfers_for(self.book, traded_qty), start=1)]
+
+    def _report(self, number: int, transfer: Transfer) -> Element:
+        book, row, sent = self.book, transfer.row, self.sent_at.isoformat(timespec="seconds")
+        key, is_option = f"{book.day:%Y%m%d}{book.portfolio.firm_id}{number:06}", book.is_option[row]
+        premium = dollars(-transfer.qty * int(book.price_micros[row]) * int(book.multiplier[row]))
+        return element(
+            "TrdCaptRpt",
+            element("Hdr", Snt=sent, SID=_CME, TID=self._clearing_firm, SSub=_CME, TSub=_CME),
+            self._instrument(row),
+            element("Undly", MMY=book.future[row][1]) if is_option else None,
+            element("Amt", Typ="PREM", Amt=premium, Ccy=self.currency) if is_option else None,
+            self._side(number, transfer),
+            **{"RptID": key, "MtchID": key, "TrdID": number, "TrdID2": key, "TransTyp": 0, "RptTyp": 0, "TrdTyp": 3},
+            **{"TrnsfrRsn": "O", "PxTyp": 2, "MLegRptTyp": 1, "MtchStat": 1, "MsgEvtSrc": "CMESys", "TrdRptStat": 0},
+            **{"LastQty": abs(transfer.qty), "LastPx": points(book.price_micros[row]), "TrdHandlInst": 3},
+            **{"TrdDt": book.day, "OrigTrdDt": book.day, "BizDt": self.effective, "TxnTm": sent, "LastUpdateTm": sent},
+            **{"VenueTyp": "X", "VenuTyp": "X", "ForceAckOrRpt": "RPT"},
+        )
+
+    def _instrument(self, row: int) -> Element:
+        series, period = self.book.series[row], int(self.book.period[row])
+        symbol = f"{series.option_class}{_MONTH_CODES[period % 100 - 1]}{period // 100 % 10}"
+        kind: dict[str, object] = {"Sym": symbol, "CFI": "FXXXXX", "SecTyp": "FUT"}
+        if series.put_call != FUTURE:
+            strike, style = points(series.strike_micros, 0), "A" if is_american(series.option_class) else "E"
+            kind = {
+                "Sym": f"{symbol} {series.put_call}{strike}",
+                "CFI": f"O{series.put_call}{style}XPS",
+                "SecTyp": "OOF",
+            }
+            kind |= {"StrkPx": points(series.strike_micros, 1), "PutCall": int(series.put_call == "C")}
+        terms = {"ID": series.option_class, "Src": "H", "MMY": f"{period}00", "MatDt": series.expiry}
+        return element("Instrmt", **kind, **terms, Mult=self.book.multiplier[row], Exch=_CME, PxQteCcy=self.currency)
+
+    def _side(self, number: int, transfer: Transfer) -> Element:
+        return element(
+            "RptSide",
+            party(_CME, 21),
+            party(self._clearing_firm, 4),
+            party(_CME, 22),
+            party(self.book.portfolio.firm_id, 1),
+            party(transfer.account, 24, element("Sub", ID=_CUSTOMER if self.member else _HOUSE, Typ=26)),
+            party(_OPPOSITE_FIRM, 17),
+            party(_CLAIMING_ACCOUNT, 48, element("Sub", ID=_HOUSE, Typ=26), element("Sub", ID=_CAPACITY, Typ=4000)),
+            **{"Side": 1 if transfer.qty > 0 else 2, "ClOrdID": f"CMPRS_{number}", "InptSrc": "MQM", "InptDev": "API"},
+            **{"CustCpcty": _CAPACITY, "OrdTyp": "O", "SesSub": "X"},
+        )
+
+    @property
+    def _clearing_firm(self) -> str:
+        return self.member or self.book.portfolio.firm_id

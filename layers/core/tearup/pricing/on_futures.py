@@ -1,0 +1,55 @@
+"""Futures and their options, valued by Black-76 at the volatilities that their settlement prices imply."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tearup.domain.scan import Scan
+from tearup.domain.units import MICROS, Integers
+from tearup.pricing.black76 import DAYS_A_YEAR, Flags, Floats, Options
+
+_LEAST_PRICE = 1e-6  # a scenario cannot take a future below zero
+
+
+@dataclass(frozen=True, eq=False)
+class Contracts:
+    """Amounts are for one long contract, in millionths of the currency. Nothing is discounted."""
+
+    is_future: Flags
+    is_call: Flags
+    strike: Floats
+    price: Floats
+    future_price: Floats
+    days: Integers  # to expiry
+    multiplier: Floats
+
+    @cached_property
+    def volatility(self) -> Floats:
+        """Zero where the price has no time value."""
+        options = self._options(0.0)
+        has_time_value = self.price - options.price(0.0) > 0.5 / MICROS
+        return np.where(has_time_value & ~self.is_future, np.nan_to_num(options.implied_volatility(self.price)), 0.0)
+
+    def greeks_micros(self, move: float = 0.0) -> Integers:
+        """With the future moved by so many points: delta, its change for 1% more, and vega for one point."""
+        options = self._options(move)
+        greeks, future, has_volatility = options.greeks(self.volatility), options.forward, self.volatility > 0
+        delta = np.where(self.is_future, 1.0, greeks.delta) * future
+        return self._micros([delta, has_volatility * greeks.gamma * future**2 / 100, has_volatility * greeks.vega])
+
+    def losses_micros(self, scan: Scan) -> Integers:
+        """A row for each scenario."""
+        now = self._value(0.0, 0.0)
+        return self._micros([share * (now - self._value(move, change)) for move, change, share in scan.scenarios()])
+
+    def _value(self, move: float, volatility_change: float) -> Floats:
+        volatility = np.maximum(self.volatility + volatility_change, 0)
+        return np.where(self.is_future, self.future_price + move, self._options(move).price(volatility))
+
+    def _options(self, move: float) -> Options:
+        future, strike = (np.maximum(prices, _LEAST_PRICE) for prices in (self.future_price + move, self.strike))
+        return Options(self.is_call, strike, future, np.maximum(self.days, 0) / DAYS_A_YEAR)
+
+    def _micros(self, rows: list[Floats]) -> Integers:
+        return np.rint(np.array(rows) * self.multiplier * MICROS).astype(np.int64)
