@@ -18,6 +18,7 @@ from tearup.practice.books import spread_over_firms
 from tearup.practice.chain import made_up_chain
 from tearup.practice.desk import submission_for
 from tearup_cli.demo.day import DemoDay
+from tearup_cli.local.market import LocalMarket
 from tearup_cli.local.runtime import LocalStack, local_stack
 
 FIRMS, DAY = 100, date(2026, 6, 30)
@@ -57,7 +58,8 @@ def usage(stack: LocalStack) -> dict[str, tuple[int, int]]:
 def main() -> int:
     with tempfile.TemporaryDirectory() as name, local_stack(CBOE) as stack:
         files = write_market(folder := Path(name))
-        cycle = DemoDay(stack, DAY, files, folder / "out").run(folder / "prices.csv", seconds=60)
+        market = LocalMarket(DAY, folder / "prices.csv", {firm: {"both.csv": path} for firm, path in files.items()})
+        cycle = DemoDay(stack, market, folder / "out").run(seconds=60)
         used = usage(stack)
     print_header("What", "Used", "Limit")
     for what, (amount, limit) in used.items():

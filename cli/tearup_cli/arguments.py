@@ -81,6 +81,10 @@ def scan_in(args: argparse.Namespace, before: Scan) -> Scan:
     return replace(before, **{name: value for name in _SCAN if (value := getattr(args, name)) is not None})
 
 
+def scan_rows(scan: Scan) -> list[tuple[str, str]]:
+    return [(flag.removeprefix("--"), str(getattr(scan, name))) for name, (flag, _) in _SCAN.items()]
+
+
 def _decimal(text: str) -> Decimal:
     if not re.fullmatch(r"[0-9]+\.?[0-9]*|\.[0-9]+", text):
         raise argparse.ArgumentTypeError(f"{text!r} is not a number from zero up")

@@ -25,7 +25,8 @@ def report(source: Source, seal: str | None) -> str:
     (day,) = record.of_kind(DayEntry)
     venue = venue_from(day.venue)
     rows = [
-        (local_time(at, venue, seconds=True), what) for at, what in sorted(_happenings(record), key=lambda one: one[0])
+        (local_time(at, venue, seconds=True), what)
+        for at, what in sorted(dict.fromkeys(_happenings(record)), key=lambda one: one[0])
     ]
     counts = f"{len(record.entries)} entries and {len(record.files_under(''))} files"
     verdict = f"It passes: {counts} are unchanged, and every check holds.\nSeal {record.seal}"
@@ -39,7 +40,7 @@ def _happenings(record: Record) -> Iterator[tuple[datetime, str]]:
                 sender = f"{receipt.upload.firm}{f' ({login!r})' * bool(login)}"
                 yield (
                     receipt.upload.received_at,
-                    f"{sender} sent {receipt.upload.request}: {'accepted' if receipt.accepted else 'refused'}",
+                    f"{sender} sent {receipt.upload.request}: {'valid' if receipt.accepted else 'refused'}",
                 )
             case RoundEntry(round=ended):
                 amounts = ""
@@ -47,7 +48,9 @@ def _happenings(record: Record) -> Iterator[tuple[datetime, str]]:
                     benefit, bound = (to_text(cents, CENT_PLACES) for cents in (offer.benefit_cents, offer.bound_cents))
                     amounts = f"; {offer.contracts:,} contracts, benefit {benefit}, bound {bound}"
                 yield ended.decided_at, f"Round {ended.number}: {ended.outcome}{amounts}"
+                for one in ended.consents.answers if ended.consents else ():
+                    yield one.at, f"{one.member} ({one.login!r}) {one.what} of {one.firm}"
             case ActionEntry(action=action):
-                yield action.at, f"{action.by} {action.what}: {action.reason!r}"
+                yield action.at, f"{action.by} {action.what}{f': {action.reason!r}' * bool(action.reason)}"
             case ClearingEntry(cleared_at=at):
                 yield at, "The trades were handed over for clearing"

@@ -19,8 +19,14 @@ from tearup_cli.text_table import text_table
 Day = dict[str, Any]
 
 _VERDICT_SECONDS = 660  # a little over the time-out of the function that checks a file
-_STATES = ("not open", "upload", "stand by", "review", "outcome", "match files")
-_NEXT_DEADLINE = {"not open": "opens", "upload": "cutoff", "review": "answer_by", "match files": "closes"}
+_STATES = ("not open", "upload", "stand by", "review", "acceptance", "outcome", "match files")
+_NEXT_DEADLINE = {
+    "not open": "opens",
+    "upload": "cutoff",
+    "review": "answer_by",
+    "acceptance": "accept_by",
+    "match files": "closes",
+}
 
 
 def _submit(api: ApiClient, args: Namespace) -> str:
@@ -31,6 +37,11 @@ def _submit(api: ApiClient, args: Namespace) -> str:
     if sent["verdict"] == "refused":
         raise Refused(report)
     return report
+
+
+def _register(api: ApiClient, args: Namespace) -> str:
+    api.send("POST", f"cycles/{args.date}/registration")
+    return f"You are registered for {args.date}."
 
 
 def _withdraw(api: ApiClient, _: Namespace) -> str:
@@ -94,6 +105,10 @@ def _has_reached(day: Day, state: str) -> bool:
     return day["state"] not in _STATES[: _STATES.index(state)]
 
 
+def _is_offered(day: Day, service: str) -> bool:
+    return service != "match" or service in day["files_taken"]
+
+
 def _described(day: Day) -> str:
     def at(moment: str) -> str:
         return datetime.fromisoformat(moment).astimezone(ZoneInfo(day["time_zone"])).strftime("%H:%M:%S %Z")
@@ -101,7 +116,8 @@ def _described(day: Day) -> str:
     deadline = _NEXT_DEADLINE.get(day["state"])
     until = f", until {at(day['deadlines'][deadline])}" if deadline else ""
     rows = [(f"{day['firm']} {day['date']}", f"{day['state']}{until}")]
-    rows += [("Not available", why) for why in day["barred"].values() if why]
+    rows += [("Not available", why) for service, why in day["barred"].items() if why and _is_offered(day, service)]
+    rows += [(f"Cycle {one['date']}", "registered" if one["contact"] else "not registered") for one in day["cycles"]]
     for sent in day["sent"]:
         stands = f"; it stands, for {sent['counts_for']}" if sent["counts_for"] else ""
         rows.append((f"Sent {at(sent['received_at'])}", f"{sent['request']}: {sent['verdict']}{stands}"))
@@ -115,6 +131,7 @@ def _described(day: Day) -> str:
 
 ACTIONS: dict[str, Callable[[ApiClient, Namespace], str]] = {
     "submit": _submit,
+    "register": _register,
     "withdraw": _withdraw,
     "status": _status,
     "download": _download,

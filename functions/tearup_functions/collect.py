@@ -11,4 +11,4 @@ from tearup_functions.shared import Event, Step, observed
 def handler(event: Event, _: LambdaContext) -> Event:
     step = parse(event, Step)
     receipt = files.standing(step.deployment, step.firm, step.date)
-    return {"firm": step.firm, "upload": receipt.upload.id if receipt else ""}
+    return {"firm": step.firm, "upload": receipt.ids if receipt else ""}

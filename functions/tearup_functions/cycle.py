@@ -7,7 +7,8 @@ from aws_lambda_powertools.utilities.typing import LambdaContext
 
 from tearup import clock
 from tearup.aws.timeline import GRACE
-from tearup.steps import answers, day, fixed, matching, proposing
+from tearup.cycle.cycle import Phase
+from tearup.steps import answers, consenting, day, fixed, matching, proposing
 from tearup_functions.shared import Event, Step, observed, unknown
 
 
@@ -36,7 +37,9 @@ def handler(event: Event, _: LambdaContext) -> Event:
             answers.await_answers(stack, step.date, step.task_token)
         case "count":
             cycle = proposing.end_review(stack, step.date)
-            return {"next": "wait" if cycle.awaits_answers else "go on" if cycle.outcome else "solve"}
+            return {"next": "wait" if cycle.awaits_answers else "solve" if cycle.phase is Phase.SOLVING else "go on"}
+        case "end acceptance":
+            consenting.end_acceptance(stack, step.date)
         case "call off":
             proposing.call_off(stack, step.date, step.error)
         case "finish match":

@@ -1,25 +1,27 @@
-"""Starts a day when the schedule says so, and starts, cancels or restarts one when an operator does."""
+"""Starts a day when the schedule says so, and carries out operators' orders for a day."""
 
 from datetime import date, datetime
 from typing import Literal
 
 from aws_lambda_powertools.utilities.parser import parse
 from aws_lambda_powertools.utilities.typing import LambdaContext
-from pydantic import BaseModel
+from pydantic import Base64Bytes, BaseModel
 
 from tearup.aws import functions
 from tearup.cycle.calendar import START_LEAD, local_date
 from tearup.cycle.notices import Notice
-from tearup.steps import control, day
+from tearup.steps import consenting, control, day
 from tearup_functions.shared import Event, count, deployment, observed, setting
 
 
 class _Order(BaseModel):
-    action: Literal["start", "cancel", "restart"] = "start"
+    action: Literal["start", "cancel", "restart", "accept", "override"] = "start"
     business_date: date | None = None  # from an operator
     scheduled_at: datetime | None = None  # from the schedule, which may deliver late
     by: str = ""
     reason: str = ""
+    firm: str = ""
+    limits: Base64Bytes | None = None
 
     def day(self) -> date:
         if self.business_date:
@@ -35,12 +37,24 @@ def handler(event: Event, _: LambdaContext) -> Event:
     match order.action:
         case "cancel":
             control.cancel(deployment(), order.day(), order.by, order.reason)
-            functions.send(setting("NotifyFunction"), {"step": Notice.CANCELLED, "date": str(order.day())})
+            _tell(Notice.CANCELLED, order.day())
             functions.send(setting("RecordFunction"), {"step": "record", "date": str(order.day())})
             return {}
         case "restart":
             control.restart(deployment(), order.day(), order.by, order.reason)
             return {}
+        case "accept":
+            consenting.accept(deployment(), order.day(), order.by, order.reason)
+            _tell(Notice.OUTCOME, order.day())
+            return {}
+        case "override":
+            consenting.override(deployment(), order.day(), order.firm, order.limits, order.by, order.reason)
+            _tell(Notice.OVERRIDE, order.day())
+            return {}
     cycle = day.start(deployment(), order.day())
     count("DaysStarted", cycle is not None)
     return {"started": cycle is not None}
+
+
+def _tell(notice: Notice, on: date) -> None:
+    functions.send(setting("NotifyFunction"), {"step": notice, "date": str(on)})

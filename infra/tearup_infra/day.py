@@ -8,6 +8,7 @@ from aws_cdk import aws_stepfunctions_tasks as tasks
 from constructs import Construct
 
 from tearup.cycle.notices import Notice
+from tearup.domain.venue import Venue
 from tearup_infra.functions import Functions
 
 _DAY = {"date": sfn.JsonPath.string_at("$.date"), "attempt": sfn.JsonPath.number_at("$.attempt")}
@@ -19,10 +20,13 @@ _LAMBDA_BUSY = ["Lambda.TooManyRequestsException", "Lambda.ServiceException", "L
 class Day(Construct):
     """Each part is built from the state that follows it, so they are made last to first."""
 
-    def __init__(self, scope: Construct, name: str, functions: Functions) -> None:
+    def __init__(self, scope: Construct, name: str, functions: Functions, venue: Venue) -> None:
         super().__init__(scope, name)
         self._functions = functions
-        tell_outcome = self._tell("Tell firms the outcome", Notice.OUTCOME, self._clear(self._match(self._close())))
+        clear = self._clear(self._match(self._close()))
+        tell_outcome = self._tell(
+            "Tell firms the outcome", Notice.OUTCOME, self._accept(clear) if venue.is_cme_style else clear
+        )
         self._call_off = self._step(
             "Call the compression off", "cycle", "call off", error=_at("$.failure.Error"), tries=_MANY
         )
@@ -91,6 +95,13 @@ class Day(Construct):
         )
         wait.add_catch(deadline, result_path="$.failure").next(count)
         return self._tell("Tell firms of the proposal", Notice.PROPOSAL, wait)
+
+    def _accept(self, then: sfn.State) -> sfn.State:
+        end = self._step("End the time for acceptance", "cycle", "end acceptance", tries=_MANY)
+        self._whatever_happens(end, self._tell("Tell firms of the acceptance", Notice.OUTCOME, then))
+        return self._tell(
+            "Ask operations to accept", Notice.AGREED, self._wait("Wait for transfers", "$.clear_at", end)
+        )
 
     def _clear(self, then: sfn.State) -> sfn.State:
         """It does nothing unless the proposal was approved. If it fails, the NotCleared alarm says so."""

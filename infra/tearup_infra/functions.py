@@ -35,6 +35,7 @@ _SIZES = {
     "record": Sizing(1769, 512, 900),
     "notify": Sizing(512, 512, 300),
     "watch": Sizing(512, 512, 60),
+    "consent": Sizing(1024, 512, 25),
     "session": Sizing(1024, 512, 29),
     "portal": Sizing(1769, 512, 29),
     "console": Sizing(1024, 512, 29),
@@ -69,6 +70,8 @@ class Functions(Construct):
         code = lambda_.Code.from_asset(str(bundles.handlers))
         self._by_name: dict[str, lambda_.Function] = {}
         for function, sizing in _SIZES.items():
+            if function not in statements:
+                continue
             self._by_name[function] = lambda_.Function(
                 self,
                 function.capitalize(),

@@ -5,7 +5,7 @@ from constructs import Construct
 
 from tearup.aws.firm_roles import FIRM_TAG, role_path
 from tearup.aws.records import FIRMS, SETTINGS
-from tearup.aws.registry import MEMBERS
+from tearup.aws.registry import ENROLMENTS, MEMBERS
 from tearup.cycle import places
 from tearup_infra.access import Statements, allow
 from tearup_infra.functions import CALLED_ASYNCHRONOUSLY, Functions
@@ -49,7 +49,7 @@ class People(Construct):
             iam.PolicyStatement(
                 actions=["sqs:ReceiveMessage", "sqs:DeleteMessage"], resources=[functions.dead_letters.queue_arn]
             ),
-            *reach.items.write(SETTINGS, MEMBERS),
+            *reach.items.write(SETTINGS, MEMBERS, ENROLMENTS),
             *reach.items.delete(FIRMS, MEMBERS),
             *private.write(places.LISTINGS, places.PRICE_DROPS, places.REFERENCE_DATA),
             *private.list(places.REFERENCE_DATA),

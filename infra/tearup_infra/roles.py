@@ -5,8 +5,9 @@ from aws_cdk import aws_cognito as cognito
 from aws_cdk import aws_iam as iam
 
 from tearup.aws.records import CALENDAR, CYCLES, FIRMS, MAIL, RECEIPTS, SETTINGS
-from tearup.aws.registry import CERTIFICATIONS, LOGINS, MEMBERS, PROGRESS
+from tearup.aws.registry import CERTIFICATIONS, ENROLMENTS, LOGINS, MEMBERS, PROGRESS
 from tearup.cycle import places
+from tearup.domain.venue import Venue
 from tearup_infra.access import Items, Objects, Statements, allow, send_mail
 from tearup_infra.nag import accept_wildcard
 from tearup_infra.storage import Storage
@@ -52,7 +53,7 @@ def audit_statements(reach: Reach) -> Statements:
     )
 
 
-def function_statements(reach: Reach) -> dict[str, Statements]:
+def function_statements(reach: Reach, venue: Venue) -> dict[str, Statements]:
     firms, private, items = reach.firms, reach.private, reach.items
     mail = send_mail(reach.stack, reach.sender) + items.write(MAIL)
     permits = items.read(FIRMS, CERTIFICATIONS)
@@ -72,7 +73,7 @@ def function_statements(reach: Reach) -> dict[str, Statements]:
         + firms.list(places.RESULTS)
         + firms.hide(places.RESULTS)
     )
-    return {
+    statements = {
         "start": items.read(CALENDAR, SETTINGS)
         + close
         + allow("states:StartExecution", reach.machine_arn)
@@ -120,3 +121,16 @@ def function_statements(reach: Reach) -> dict[str, Statements]:
         + firms.allow(("s3:GetObject",), places.RESULTS, *_REPORTS),
         "console": console_statements(reach),
     }
+    in_cmes_style = {
+        "start": items.read(ENROLMENTS)
+        + private.find_and_read(places.LISTINGS)
+        + private.write(places.SUBMISSIONS)
+        + firms.write(places.RESULTS),
+        "intake": items.read(MEMBERS),
+        "cycle": items.read(MEMBERS),
+        "portal": items.read(MEMBERS) + items.write(ENROLMENTS),
+        "consent": judge + count_answers + items.read(FIRMS),
+    }
+    for function, more in in_cmes_style.items() if venue.is_cme_style else ():
+        statements[function] = statements.get(function, []) + more
+    return statements

@@ -9,6 +9,7 @@ from aws_cdk import aws_stepfunctions as sfn
 from constructs import Construct
 
 from tearup.cycle import places
+from tearup.domain.venue import Venue
 from tearup_infra.api import Api
 from tearup_infra.bundles import Bundles
 from tearup_infra.day import Day
@@ -50,12 +51,14 @@ class TearupStack(Stack):
         }
         reach = Reach(storage, logins.pool, described["Sender"], described["StateMachine"], machine_name)
         functions = Functions(
-            self, "Functions", bundles, described, function_statements(reach), options.solver_memory_mb
+            self, "Functions", bundles, described, function_statements(reach, options.venue), options.solver_memory_mb
         )
         functions.let_call("console", "start")
         functions.let_call("start", "notify")
         functions.let_call("start", "record")
         functions.let_call("clear", "notify")
+        if options.venue.is_cme_style:
+            functions.let_call("portal", "consent")
         bus.grant_put_events_to(functions["clear"])
         self._on_uploads(storage, functions)
         api.route(functions, logins)
@@ -64,7 +67,7 @@ class TearupStack(Stack):
             self,
             "Monitoring",
             functions=functions,
-            machine=self._state_machine(machine_name, functions),
+            machine=self._state_machine(machine_name, functions, options.venue),
             api=api.http,
             operations=described["Operations"],
             large_gap_percent=options.large_gap_percent,
@@ -96,13 +99,13 @@ class TearupStack(Stack):
             destination = notifications.LambdaDestination(functions[function])
             bucket.add_object_created_notification(destination, s3.NotificationKeyFilter(prefix=prefix))
 
-    def _state_machine(self, name: str, functions: Functions) -> sfn.StateMachine:
+    def _state_machine(self, name: str, functions: Functions, venue: Venue) -> sfn.StateMachine:
         log_group = logs.LogGroup(self, "DayLogs", retention=logs.RetentionDays.ONE_YEAR)
         return sfn.StateMachine(
             self,
             "DayMachine",
             state_machine_name=name,
-            definition_body=sfn.DefinitionBody.from_chainable(Day(self, "Day", functions).definition),
+            definition_body=sfn.DefinitionBody.from_chainable(Day(self, "Day", functions, venue).definition),
             logs=sfn.LogOptions(destination=log_group, level=sfn.LogLevel.ALL),
             tracing_enabled=True,
         )

@@ -185,7 +185,7 @@ def test_the_audit_says_who_decided_what_and_names_a_file_that_was_changed(day, 
     day.close()
 
     printed = audit(capsys, "--date", day.date, "--save", tmp_path / "copy")
-    assert "NORTH ('north@example.com') sent approve: accepted" in printed
+    assert "NORTH ('north@example.com') sent approve: valid" in printed
     assert f"seed {day.cycle.seed}" in printed
     assert day.told("operations", seal := printed.split()[-1])
     assert audit(capsys, tmp_path / "copy", "--seal", seal) == printed

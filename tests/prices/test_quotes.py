@@ -8,7 +8,7 @@ from tearup.domain.listing import UNPRICED
 from tearup.domain.venue import CBOE
 from tearup.errors import Refused
 from tearup.pricing import prices_from_quotes
-from tearup.steps.market import prices_in
+from tearup.rulebooks import rulebook_of
 from tearup_cli.main import main
 from tests.builders import TODAY
 from tests.fuzz import damaged
@@ -89,7 +89,7 @@ def test_any_bytes_give_prices_or_a_refusal(make):
     results = 0
     for content in damaged(make(few), "quotes"):
         with suppress(Refused):
-            micros = prices_in(content, TODAY, CBOE)[0].price_micros
+            micros = rulebook_of(CBOE).prices_in(content, TODAY)[0].price_micros
             assert ((micros >= 0) | (micros == UNPRICED)).all(), content
             results += 1
     assert results

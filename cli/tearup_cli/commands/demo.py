@@ -2,11 +2,15 @@
 
 import argparse
 import tempfile
-from datetime import date, datetime
+from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
 from tearup_cli import arguments
+
+if TYPE_CHECKING:
+    from tearup_cli.local.market import LocalMarket
 
 _PRACTICE_SECONDS, _MARKET_SECONDS = 6.0, 30.0
 
@@ -19,30 +23,26 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, default=Path("out/demo"), help="for files and mail (default: out/demo)")
     seconds = f"the most that the solver may take (default: {_PRACTICE_SECONDS:g}, or {_MARKET_SECONDS:g} for MARKET)"
     parser.add_argument("--seconds", type=arguments.positive_number, help=seconds)
-    arguments.add_venue(parser)
+    arguments.add_venue(parser, any_style=True)
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.market:
-        if not args.date:
-            args.usage_error("MARKET needs --date, its business date")
-        return _run_day(args, args.market, args.date, args.seconds or _MARKET_SECONDS)
-    from tearup.practice import write_practice_market
+    if args.market and not args.date:
+        args.usage_error("MARKET needs --date, its business date")
+    from tearup_cli.local.market import LocalMarket
 
+    if args.market:
+        return _run_day(args, LocalMarket.read(args.market, args.date, args.venue), args.seconds or _MARKET_SECONDS)
     day = args.date or datetime.now(ZoneInfo(args.venue.time_zone)).date()
     with tempfile.TemporaryDirectory() as folder:
-        write_practice_market(market := Path(folder) / "market", day, venue=args.venue)
+        market = LocalMarket.made_up(Path(folder) / "market", day, args.venue)
         print("This is a practice market of made-up firms.")
-        return _run_day(args, market, day, args.seconds or _PRACTICE_SECONDS)
+        return _run_day(args, market, args.seconds or _PRACTICE_SECONDS)
 
 
-def _run_day(args: argparse.Namespace, market: Path, day: date, seconds: float) -> int:
+def _run_day(args: argparse.Namespace, market: "LocalMarket", seconds: float) -> int:
     from tearup.cycle.settings import MOST_SOLVE_SECONDS
-    from tearup.formats.market_folder import firm_files
-    from tearup.steps.market import prices_in
 
-    files = firm_files(market)
-    prices_in(prices := market / "prices.csv", day, args.venue)  # a bad file is better refused before the wait
     args.out.mkdir(parents=True, exist_ok=True)
     print(
         "Deploying the stack to a local mock of AWS. The first run also synthesizes it, which takes longer.", flush=True
@@ -52,8 +52,8 @@ def _run_day(args: argparse.Namespace, market: Path, day: date, seconds: float) 
     from tearup_cli.local.runtime import local_stack
 
     with local_stack(args.venue) as stack:
-        demo = DemoDay(stack, day, files, args.out)
-        cycle = demo.run(prices, min(seconds, MOST_SOLVE_SECONDS))
+        demo = DemoDay(stack, market, args.out)
+        cycle = demo.run(min(seconds, MOST_SOLVE_SECONDS))
         if cycle.offer:
             print(f"\n{results(stack.deployment, cycle)}")
     print(f"Each firm's files are in {args.out / '<FIRM>'}, and every mail is in {args.out / 'mail.txt'}.")

@@ -23,7 +23,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
         command.add_argument("--stack", default=stack, help="the stack's name (default: $TEARUP_STACK or Tearup)")
         return command
 
-    for declare_some in (_firms, _certification, _market, _days):
+    for declare_some in (_firms, _certification, _market, _days, _cme_style):
         declare_some(action)
 
 
@@ -55,10 +55,19 @@ def _firms(action: _Action) -> None:
     clearing.add_argument("--market-maker-account", help="the OCC sub-account; needed for capacities M and N")
     clearing.add_argument("--optional-data", help="the OCC clearing optional data")
     register.add_argument("--member", help="its clearing member; an empty value means that it clears for itself")
+    cme = register.add_argument_group("at a venue of CME's style, where --efid is the Globex firm id")
+    mapped = "a performance bond account and the accounts that map to it; may be repeated, and replaces all earlier"
+    cme.add_argument("--bond-account", action="append", default=[], metavar="BOND=A,B", help=mapped)
+    cme.add_argument(
+        "--cross-margin-account", action="append", default=[], metavar="BOND=A,B", help="the same, with OCC"
+    )
+    cme.add_argument("--daily-volume", type=arguments.seed, metavar="N", help="its average over three months")
     member = action("member", "list the clearing members, or add, change or remove one")
     member.add_argument("member", nargs="?", metavar="MEMBER")
     member.add_argument("--email", action="append", help="where its notices go; may be repeated")
     member.add_argument("--login", action="append", default=[], metavar="EMAIL", help="add a login; may be repeated")
+    asked = "what it must approve, in CME's style (at first: either)"
+    member.add_argument("--approves", choices=("either", "inputs", "proposal", "both"), help=asked)
     member.add_argument("--remove", action="store_true")
     action("remove", "remove a firm, its logins and its role").add_argument("firm", metavar="FIRM")
     action("firms", "list the registered firms")
@@ -86,8 +95,8 @@ def _certification(action: _Action) -> None:
 
 def _market(action: _Action) -> None:
     for name, summary in (
-        ("listing", "load a day's listed series from a price list or quote table"),
-        ("prices", "load a day's compression prices from a price list or quote table"),
+        ("listing", "load a day's listed series from a price list, quote table or settlements"),
+        ("prices", "load a day's compression prices from a price list, quote table or settlements"),
     ):
         (load := action(name, summary)).add_argument("file", type=Path, metavar="FILE")
         arguments.add_date(load, required=False)
@@ -104,6 +113,7 @@ def _days(action: _Action) -> None:
     settings.add_argument("--normalise", action=argparse.BooleanOptionalAction, help="put benefits on one scale")
     again = "after a rejection, solve once more without that firm"
     settings.add_argument("--second-round", action=argparse.BooleanOptionalAction, help=again)
+    arguments.add_scan(settings)
     status, start = action("status", "show a day"), action("start", "start a day that the schedule did not")
     cancel = action("cancel", "end a day with no trades")
     restart = action("restart", "start a cancelled day afresh, or carry on one that stopped")
@@ -112,3 +122,19 @@ def _days(action: _Action) -> None:
     for command in (cancel, restart):
         command.add_argument("--reason", default="", required=command is cancel, help="for the record")
     action("redrive", "send each dead letter to its function again")
+
+
+def _cme_style(action: _Action) -> None:
+    enrol = action("enrol", "list the firms registered for a cycle in CME's style, or register one")
+    enrol.add_argument("firm", nargs="?", metavar="FIRM")
+    enrol.add_argument("--contact", metavar="EMAIL", help="its primary user (default: its first address for notices)")
+    override = action("override", "set limits in the place of a firm's own, in CME's style")
+    override.add_argument("firm", metavar="FIRM")
+    what = override.add_mutually_exclusive_group(required=True)
+    what.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a constraints file")
+    what.add_argument("--lift", action="store_true", help="let its own limits hold again")
+    accept = action("accept", "accept a proposal that everyone has approved, in CME's style")
+    for command in (enrol, override, accept):
+        arguments.add_date(command, required=False)
+    for command in (override, accept):
+        command.add_argument("--reason", default="", required=command is override, help="for the record")

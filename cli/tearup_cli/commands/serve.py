@@ -17,7 +17,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", type=_port, default=8000, help="0 takes any that is free (default: 8000)")
     parser.add_argument("--stage", choices=("production", "certification"), default="production")
     arguments.add_date(parser, required=False)
-    arguments.add_venue(parser)
+    arguments.add_venue(parser, any_style=True)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -27,7 +27,7 @@ def run(args: argparse.Namespace) -> int:
     from tearup_cli.local.runtime import local_stack
     from tearup_cli.local.server import REGION
     from tearup_cli.serve.controls import controls
-    from tearup_cli.serve.practice import MEMBER, Practice
+    from tearup_cli.serve.practice import Practice
     from tearup_cli.text_table import text_table
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -40,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
             ("Portal", stack.gateway.url),
             ("Practice", f"{stack.gateway.url}practice/  (files to upload, the mailbox, and the day's next step)"),
             ("Firms", ", ".join(address_of(firm.id) for firm in practice.firms())),
-            ("Clearing member", address_of(MEMBER)),
+            ("Clearing members", ", ".join(map(address_of, practice.members))),
             ("Operator", OPERATOR_LOGIN),
             ("Password", PASSWORD),
             ("tearup ops", f"{aws} AWS_ACCESS_KEY_ID=testing AWS_SECRET_ACCESS_KEY=testing"),

@@ -1,39 +1,45 @@
 """Plays the operator and the firms, and says what happens. The state machine does the rest."""
 
 import shutil
-from datetime import date, timedelta
+from datetime import timedelta
 from pathlib import Path
 
 from tearup.aws.timeline import GRACE
 from tearup.aws.trail_source import TrailInS3
 from tearup.cycle import places
-from tearup.cycle.calendar import DayKind, local_time
+from tearup.cycle.calendar import local_time
 from tearup.cycle.cycle import Cycle
 from tearup.cycle.settings import Settings
 from tearup.errors import Refused
+from tearup.operations import days
+from tearup.rulebooks.cboe import CboeRulebook
+from tearup.rulebooks.cme import CmeRulebook
 from tearup.steps.reports import next_business_day
 from tearup.trail.sources import Folder
-from tearup_cli.local.enrol import enrol
 from tearup_cli.local.firm import FirmDesk
+from tearup_cli.local.market import LocalMarket
+from tearup_cli.local.member import approve_as
 from tearup_cli.local.runtime import LocalStack
 
 CLEARING, RECORD = "_clearing", "_record"  # no firm's id starts so
 _RESULTS = [
-    *places.PROPOSAL_FILES,
+    *CboeRulebook.proposal_files,
+    *CmeRulebook.proposal_files,
     *(f"{name}.csv" for name in ("outright", "spread", "combo", "box", "trade-data", "trade-detail", "contras")),
-    "drop.fix",
+    *("drop.fix", "transfers.fixml", "confirmation.csv"),
 ]
 
 
 class DemoDay:
-    def __init__(self, stack: LocalStack, day: date, files: dict[str, Path], out: Path) -> None:
-        self._stack, self._day, self._files, self._out = stack, day, files, out
+    def __init__(self, stack: LocalStack, market: LocalMarket, out: Path) -> None:
+        self._stack, self._market, self._out = stack, market, out
+        self._day, self._files = market.day, market.files
         self._records = stack.deployment.records
-        self._desks = {firm: FirmDesk(stack.deployment.firm_bucket, firm, day) for firm in files}
+        self._desks = {firm: FirmDesk(stack.deployment.firm_bucket, firm, market.day) for firm in market.files}
         self.refused: list[str] = []
 
-    def run(self, prices: Path, seconds: float) -> Cycle:
-        self._start(prices, seconds)
+    def run(self, seconds: float) -> Cycle:
+        self._start(seconds)
         self._submit()
         self._review()
         self._download()
@@ -48,13 +54,10 @@ class DemoDay:
     def _cycle(self) -> Cycle:
         return self._records.cycle(self._day)
 
-    def _start(self, prices: Path, seconds: float) -> None:
-        for firm in self._files:
-            enrol(self._stack.operator, firm)
-        self._records.configure_day(self._day, DayKind.MULTILATERAL)
+    def _start(self, seconds: float) -> None:
+        self._market.enrol(self._stack)
+        self._market.prepare(self._stack)
         self._records.save_settings(Settings(solve_seconds=seconds))
-        self._stack.deployment.private_bucket.write(places.price_drops(self._day) + prices.name, prices.read_bytes())
-        self._stack.rest()
         if (reply := self._stack.run_schedule(self._day)).failed:
             raise Refused(f"The day did not start: {reply.payload}")
         self._say(f"The schedule starts {self._day}. {len(self._files)} firms are registered, and prices are loaded.")
@@ -62,17 +65,39 @@ class DemoDay:
     def _submit(self) -> None:
         self._stack.advance_to(self._cycle.deadlines.opens)
         self._say("Submissions open.")
-        for firm, file in self._files.items():
-            self._desks[firm].upload("both.csv", file.read_bytes())
+        for firm, files in self._files.items():
+            for name, file in files.items():
+                self._desks[firm].upload(name, file.read_bytes())
         self._stack.rest()
         for receipt in self._records.receipts(self._day):
             if not receipt.accepted:
                 self.refused.append(receipt.upload.firm)
                 self._say(f"{receipt.upload.firm}: {receipt.reason}")
-        self._say(f"{len(self._files) - len(self.refused)} of {len(self._files)} files are accepted.")
+        sent = sum(map(len, self._files.values()))
+        self._say(f"{sent - len(self.refused)} of {sent} files are accepted.")
         self._stack.advance_to(self._cycle.deadlines.cutoff)
-        self._say("Cutoff. The solver looks for closing trades.")
-        self._stack.advance_to(self._cycle.deadlines.cutoff + GRACE)
+        if self._cycle.consents:
+            self._review_inputs()
+        self._say(f"{'Inputs are fixed' if self._cycle.consents else 'Cutoff'}. The solver looks for closing trades.")
+        self._stack.advance_to(self._cycle.deadlines.fixed_at + GRACE)
+
+    def _review_inputs(self) -> None:
+        for firm, file in self._market.overrides.items():
+            days.override(self._stack.operator, self._day, firm, file.read_bytes(), "It is in the market folder.")
+            self._say(f"Operations override the limits of {firm}.")
+        self._say(f"Cutoff. Clearing members approve the inputs of {self._members_approve('inputs')} firms.")
+        self._stack.advance_to(self._cycle.deadlines.fixed_at)
+
+    def _members_approve(self, what: str) -> int:
+        return sum(approve_as(self._stack, member, what) for member in sorted(set(self._market.members().values())))
+
+    def _accept(self) -> None:
+        if asked := self._members_approve("proposal"):
+            self._say(f"Clearing members approve the proposal for {asked} firms.")
+        if self._cycle.awaits_acceptance:
+            days.accept(self._stack.operator, self._day)
+            self._say("Operations accept it.")
+        self._stack.advance_to(self._cycle.deadlines.clear_from + GRACE)
 
     def _review(self) -> None:
         cycle = self._cycle
@@ -83,9 +108,12 @@ class DemoDay:
                 self._desks[firm].upload("approve", self._desks[firm].token())
             self._say("Each approves, with the token from its detail file.")
             self._stack.rest()
+        if cycle.consents:
+            self._accept()
         cycle = self._cycle
+        matched = "" if cycle.consents else f" {len(cycle.matched or ())} firms get match files."
         cleared = " The trades are sent for clearing." if cycle.cleared_at else ""
-        self._say(f"Outcome: {cycle.outcome}.{cleared} {len(cycle.matched or ())} firms get match files.")
+        self._say(f"Outcome: {cycle.outcome}.{cleared}{matched}")
         for alert in cycle.alerts:
             self._say(f"To operations: {alert}")
 
@@ -94,8 +122,10 @@ class DemoDay:
             (folder := self._out / firm).mkdir(parents=True, exist_ok=True)
             for name in _RESULTS:  # an earlier run's must not pass for this one's
                 (folder / name).unlink(missing_ok=True)
-            for name in desk.files():
-                (folder / ("validation.txt" if name.startswith("validation-") else name)).write_bytes(desk.read(name))
+            verdicts = [name for name in desk.files() if name.startswith("validation-")]
+            (folder / "validation.txt").write_bytes(b"\n".join(map(desk.read, verdicts)))
+            for name in set(desk.files()) - set(verdicts):
+                (folder / name).write_bytes(desk.read(name))
 
     def _copy_records(self) -> None:
         """What each firm has of its cleared trades, what the exchange's gateways get, and the audit trail."""
@@ -104,7 +134,8 @@ class DemoDay:
             shutil.rmtree(self._out / name, ignore_errors=True)
         if self._cycle.cleared_at:
             self._stack.run_schedule(next_business_day(deployment, self._day), "EachMorning")
-            self._say("On the next business day, each firm gets the report that names its contras.")
+            held = "its confirmation" if self._cycle.consents else "the report that names its contras"
+            self._say(f"On the next business day, each firm gets {held}.")
         for firm in self._files:
             for version in deployment.firm_bucket.current(f"{places.REPORTS}{firm}/"):
                 (self._out / firm / version.key.rpartition("/")[2]).write_bytes(

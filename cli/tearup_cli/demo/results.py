@@ -12,23 +12,26 @@ from tearup_cli.text_table import text_table
 
 
 def results(deployment: Deployment, cycle: Cycle) -> str:
-    proposal, prices = fixed.offered(deployment, cycle), fixed.prices(deployment, cycle)
+    proposal, market = fixed.offered(deployment, cycle), fixed.market(deployment, cycle)
+    tied, fall = (
+        ("Gross notional", "move, and notional falls by") if cycle.consents else ("Benefit tied up", "close and free")
+    )
     rows = [
-        ["", "Contracts", "", "Benefit tied up", "", "", ""],
+        ["", "Contracts", "", tied, "", "", ""],
         ["Firm", "before", "after", "before", "after", "Cost", "Nearest limit"],
     ]
-    for firm, book in fixed.submissions(deployment, cycle, cycle.compressing_firms).items():
-        totals = firm_totals(book, prices, proposal.traded_qty[firm])
+    for firm, book in market.submissions.items():
+        totals = firm_totals(book, market.prices, proposal.traded_qty[firm])
         sizes = abs(book.qty).tolist()
         held, tied_up = sum(sizes), sum(map(operator.mul, sizes, book.benefit_cents.tolist()))
         nearest = limit_usage(book, totals)[0]
-        counts = (f"{count:,}" for count in (held, held - totals.contracts))
+        counts = (f"{count:,}" for count in (held, abs(book.qty + proposal.traded_qty[firm]).sum()))
         money = map(_money, (tied_up, tied_up - totals.benefit_cents, totals.cost_cents))
         rows.append([firm, *counts, *money, f"{nearest.share:4.0%} of {shown(nearest.label)}"])
     freed = f"{_money(proposal.benefit_cents)} {deployment.venue.currency}"
     return (
         f"{text_table(rows, right=range(1, 6))}\n\n"
-        f"{proposal.contracts:,} contracts close and free {freed}. "
+        f"{proposal.contracts:,} contracts {fall} {freed}. "
         f"The bound is {_money(proposal.bound_cents)}, so the gap is {proposal.gap:.3%}."
     )
 

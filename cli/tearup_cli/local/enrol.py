@@ -1,6 +1,7 @@
 """Made-up firms and operators for the local stack."""
 
 from tearup.aws.operator import Operator
+from tearup.cme.participant import Participant
 from tearup.domain.firm import Capacity, Clearing, Firm, Member
 from tearup.domain.login import Role
 from tearup.domain.submission import Service
@@ -15,10 +16,20 @@ def address_of(firm: str) -> str:
     return f"{firm.lower()}@example.com"
 
 
-def enrol(operator: Operator, firm_id: str, *, certified: bool = True, login: bool = False, member: str = "") -> None:
-    code = "".join(filter(str.isalnum, firm_id.upper()))[:4]
+def enrol(
+    operator: Operator,
+    firm_id: str,
+    *,
+    certified: bool = True,
+    login: bool = False,
+    member: str = "",
+    known: Participant | None = None,
+) -> None:
+    known = known or Participant()
+    code = known.firm_id or "".join(filter(str.isalnum, firm_id.upper()))[:4]
     clearing = Clearing(code, Capacity.MARKET_MAKER, account=firm_id[:16], market_maker_account=code[:3])
-    firms.register(operator, Firm(firm_id, (address_of(firm_id),), clearing, member), [address_of(firm_id)] * login)
+    firm = Firm(firm_id, (address_of(firm_id),), clearing, member, known.accounts, known.daily_volume)
+    firms.register(operator, firm, [address_of(firm_id)] * login)
     if login:
         set_password(operator.users.pool_id, address_of(firm_id), PASSWORD)
     if certified:

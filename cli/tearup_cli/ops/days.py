@@ -11,6 +11,7 @@ from tearup.cycle.rounds import Outcome
 from tearup.domain.venue import Venue
 from tearup.errors import Refused
 from tearup.operations import days, dead_letters
+from tearup_cli import arguments
 from tearup_cli.text_table import text_table
 
 
@@ -43,16 +44,21 @@ def _settings(operator: Operator, args: Namespace) -> str:
         "normalise": args.normalise,
         "second_round": args.second_round,
     }
-    settings = records.settings()
+    settings, is_cme_style = records.settings(), operator.deployment.venue.is_cme_style
+    if is_cme_style and (args.second_round or args.normalise):
+        raise Refused("In CME's style a rejection ends the cycle, and every firm's notional counts alike.")
+    if (scan := arguments.scan_in(args, settings.scan)) != settings.scan:
+        given["scan"] = scan
     if changes := {name: value for name, value in given.items() if value is not None}:
         records.save_settings(settings := replace(settings, **changes))
     gap = "the solver's own" if settings.gap_target is None else f"{100 * settings.gap_target:g}%"
-    switches = {"normalise": settings.normalise, "second-round": settings.second_round}
+    is_on = {"normalise": settings.normalise, "second-round": settings.second_round}
+    switches = [(name, "on" if is_on[name] else "off") for name in is_on]
     return text_table(
         [
             ("seconds", f"{settings.solve_seconds:g}"),
             ("gap", gap),
-            *((name, "on" if is_on else "off") for name, is_on in switches.items()),
+            *(arguments.scan_rows(settings.scan) if is_cme_style else switches),
         ]
     )
 
@@ -72,6 +78,17 @@ def _restart(operator: Operator, args: Namespace) -> str:
     return f"{day} has started again."
 
 
+def _accept(operator: Operator, args: Namespace) -> str:
+    days.accept(operator, day := day_in(operator, args), args.reason)
+    return f"The proposal of {day} is accepted. Its transfers follow when they are due."
+
+
+def _override(operator: Operator, args: Namespace) -> str:
+    days.override(operator, day_in(operator, args), args.firm, args.file and args.file.read_bytes(), args.reason)
+    done = "are overridden" if args.file else "are its own again"
+    return f"The limits of {args.firm} {done}. It and its clearing member are being told."
+
+
 def _redrive(_: Operator, args: Namespace) -> str:
     done, failures = dead_letters.redrive(stack_outputs(args.stack))
     if failures:
@@ -88,7 +105,8 @@ def _status(operator: Operator, args: Namespace) -> str:
     ]
     if not status.execution:
         return text_table(facts)
-    facts.append(("Outcome", f"{status.outcome or 'none yet'}{f', in round {status.round}' * (status.round > 1)}"))
+    pending = "everyone has approved; it awaits `tearup ops accept`" if status.awaits_acceptance else "none yet"
+    facts.append(("Outcome", f"{status.outcome or pending}{f', in round {status.round}' * (status.round > 1)}"))
     if status.outcome is Outcome.APPROVED:
         facts.append(("Cleared", moment(status.cleared_at, venue) if status.cleared_at else "not yet"))
     if offer := status.proposal:
@@ -96,11 +114,11 @@ def _status(operator: Operator, args: Namespace) -> str:
     facts += [("Execution", f"{status.execution.status or 'missing'}  {status.execution.url}")]
     facts += [*(("Alert", alert) for alert in status.alerts), *(action_row(action, venue) for action in status.actions)]
     rows = [
-        (firm.firm, file, firm.answer, str(firm.wrong_tokens or ""))
+        (firm.firm, file, firm.answer, str(firm.wrong_tokens or ""), "; ".join(firm.notes))
         for firm in status.firms
         for file in [f"{firm.service} at {local_time(firm.received_at, venue)}" if firm.received_at else "none"]
     ]
-    return f"{text_table(facts)}\n\n{text_table([('Firm', 'File', 'Answer', 'Wrong tokens'), *rows])}"
+    return f"{text_table(facts)}\n\n{text_table([('Firm', 'File', 'Answer', 'Wrong tokens', ''), *rows])}"
 
 
-ACTIONS = _calendar, _settings, _start, _cancel, _restart, _redrive, _status
+ACTIONS = _calendar, _settings, _start, _cancel, _restart, _accept, _override, _redrive, _status

@@ -1,31 +1,48 @@
 """Firms, clearing members and logins."""
 
 from argparse import Namespace
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 
 from tearup.aws.operator import Operator
 from tearup.cycle import places
-from tearup.cycle.uploads import Request
-from tearup.domain.firm import Capacity, Clearing, Firm, Member, check_firm_id
+from tearup.cycle.uploads import Request, requests_at
+from tearup.domain.firm import Account, Approves, Capacity, Clearing, Member, check_address, check_firm_id
 from tearup.domain.login import Role
 from tearup.errors import Refused
 from tearup.operations import firms, members
-from tearup.operations.certifying import standings
-from tearup_cli.ops.days import day_in
+from tearup.operations.certifying import FirmStanding, standings
+from tearup.steps import enrolling
+from tearup_cli.ops.days import day_in, moment
 from tearup_cli.text_table import text_table
 
 _MOST_LINK_HOURS = 7 * 24  # S3's limit
 
 
 def _register(operator: Operator, args: Namespace) -> str:
-    before = operator.deployment.records.firm(check_firm_id(args.firm))
-    if not (emails := args.email or (before and before.emails)):
-        raise Refused("A new firm needs --email, for its notices.")
-    member = args.member if args.member is not None else before.member if before else ""
-    firm = Firm(args.firm, tuple(dict.fromkeys(emails)), _clearing(args, before.clearing if before else None), member)
+    firm = firms.changed(operator, args.firm, args.email, args.member, _accounts(args), args.daily_volume)
+    firm = replace(firm, clearing=_clearing(args, firm.clearing))
     role = firms.register(operator, firm, args.login, args.principal)
     invited = f" An invitation goes to each login that has not signed in: {', '.join(args.login)}." * bool(args.login)
     return f"{args.firm} is registered.{invited}{f' Its role is {role}' if role else ''}"
+
+
+def _accounts(args: Namespace) -> list[Account] | None:
+    accounts = []
+    for texts, cross_margin in ((args.bond_account, False), (args.cross_margin_account, True)):
+        for bond, _, names in (text.partition("=") for text in texts):
+            if not names:
+                raise Refused(f"Give the accounts that map to {bond!r}, as BOND=ACCOUNT,ACCOUNT.")
+            accounts += [Account(name.strip(), bond.strip(), cross_margin) for name in names.split(",")]
+    return accounts or None
+
+
+def _enrol(operator: Operator, args: Namespace) -> str:
+    deployment, day = operator.deployment, day_in(operator, args)
+    if args.firm:
+        firm = firms.registered(operator, args.firm)
+        enrolling.enrol(deployment, firm.id, day, check_address(args.contact or firm.emails[0]))
+    rows = [(one.firm, one.contact, moment(one.at, deployment.venue)) for one in deployment.registry.enrolments(day)]
+    return text_table([("Firm", "Contact", "Registered"), *rows]) if rows else f"No firm has registered for {day}."
 
 
 def _clearing(args: Namespace, before: Clearing | None) -> Clearing | None:
@@ -47,11 +64,22 @@ def _firms(operator: Operator, _: Namespace) -> str:
     every = standings(operator.deployment)
     roles = operator.roles.of(firm.id for firm in every) if operator.roles else {}
     rows = [
-        (firm.id, ", ".join(firm.emails), ", ".join(firm.logins), clearing, roles.get(firm.id, ""))
+        (
+            firm.id,
+            ", ".join(firm.emails),
+            ", ".join(firm.logins),
+            f"{clearing}{_in_cmes_style(firm)}",
+            roles.get(firm.id, ""),
+        )
         for firm in every
         for clearing in [" ".join(filter(None, asdict(firm.clearing).values())) if firm.clearing else ""]
     ]
     return text_table([("Firm", "E-mail", "Logins", "Clearing", "Role"), *rows]) if rows else "No firm is registered."
+
+
+def _in_cmes_style(firm: FirmStanding) -> str:
+    accounts = (f"; {one.id} in {one.bond}{' (cross-margin)' * one.cross_margin}" for one in firm.accounts)
+    return "".join(accounts) + f"; {firm.daily_volume:,} a day" * bool(firm.daily_volume)
 
 
 def _member(operator: Operator, args: Namespace) -> str:
@@ -62,21 +90,25 @@ def _member(operator: Operator, args: Namespace) -> str:
         before = registry.member(check_firm_id(args.member))
         if not (emails := args.email or (before and before.emails)):
             raise Refused("A new clearing member needs --email, for its notices.")
-        members.register(operator, Member(args.member, tuple(dict.fromkeys(emails))), args.login)
+        approves = Approves(args.approves or (before.approves if before else Approves.EITHER))
+        members.register(operator, Member(args.member, tuple(dict.fromkeys(emails)), approves), args.login)
     logins, every = (
         [login for login in registry.logins() if login.role is Role.MEMBER],
         operator.deployment.records.firms(),
     )
+    has_a_say = operator.deployment.venue.is_cme_style
     rows = [
         (
             member.id,
             ", ".join(member.emails),
             ", ".join(login.email for login in logins if login.party == member.id),
             ", ".join(firm.id for firm in every if firm.member == member.id),
+            *[member.approves] * has_a_say,
         )
         for member in registry.members()
     ]
-    return text_table([("Member", "E-mail", "Logins", "Firms"), *rows]) if rows else "No clearing member is registered."
+    header = "Member", "E-mail", "Logins", "Firms", *["Approves"] * has_a_say
+    return text_table([header, *rows]) if rows else "No clearing member is registered."
 
 
 def _operator(operator: Operator, args: Namespace) -> str:
@@ -95,8 +127,9 @@ def _links(operator: Operator, args: Namespace) -> str:
     if args.hours > _MOST_LINK_HOURS:
         raise Refused(f"A link can last {_MOST_LINK_HOURS} hours at most.")
     prefix = places.uploads(firms.registered(operator, args.firm).id, day_in(operator, args))
+    names = *requests_at(operator.deployment.venue), Request.WITHDRAW, Request.APPROVE, Request.REJECT
     bucket, seconds = operator.deployment.firm_bucket, round(args.hours * 3600)
-    return text_table([(one.file_name, bucket.upload_url(prefix + one.file_name, seconds)) for one in Request])
+    return text_table([(one.file_name, bucket.upload_url(prefix + one.file_name, seconds)) for one in names])
 
 
-ACTIONS = _register, _remove, _firms, _member, _operator, _revoke, _links
+ACTIONS = _register, _remove, _firms, _member, _operator, _revoke, _links, _enrol

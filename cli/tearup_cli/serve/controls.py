@@ -41,6 +41,7 @@ def controls(practice: Practice) -> Flask:
             "next": practice.next_step()[0],
             "password": PASSWORD,
             "operator": OPERATOR_LOGIN,
+            "kinds": ["good", "bad", *["constraints"] * stack.deployment.venue.is_cme_style],
             "firms": [firm._asdict() | {"login": address_of(firm.id)} for firm in practice.firms()],
             "mails": [mail._asdict() for mail in reversed(stack.mails()[-_MOST_MAILS:])],
         }
@@ -55,9 +56,9 @@ def controls(practice: Practice) -> Flask:
         practice.act_for(firm, action)
         return state()
 
-    @app.get("/practice/firms/<firm>/<any(good, bad):kind>.csv")
+    @app.get("/practice/firms/<firm>/<any(good, bad, constraints):kind>.csv")
     def position_file(firm: str, kind: str) -> Response:
-        content = practice.file_of(firm, spoiled=kind == "bad")
+        content = practice.file_of(firm, spoiled=kind == "bad", constraints=kind == "constraints")
         return Response(
             content, mimetype="text/csv", headers={"Content-Disposition": f"attachment; filename={firm}-{kind}.csv"}
         )

@@ -9,18 +9,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tearup.aws.timeline import GRACE
-from tearup.cycle import places
 from tearup.cycle.answers import decisions
-from tearup.cycle.calendar import DayKind
-from tearup.cycle.certification import Stage
 from tearup.cycle.cycle import Cycle, Phase
 from tearup.cycle.settings import Settings
 from tearup.cycle.uploads import standing_file
 from tearup.errors import NotFound, NotNow
-from tearup.formats.market_folder import firm_files
-from tearup.practice import write_practice_market
-from tearup_cli.local.enrol import enrol, enrol_member, enrol_operator
+from tearup_cli.local.enrol import enrol_operator
 from tearup_cli.local.firm import FirmDesk
+from tearup_cli.local.market import LocalMarket
+from tearup_cli.local.member import approve_as
 from tearup_cli.local.runtime import LocalStack
 
 MEMBER = "CLEARER"
@@ -38,9 +35,8 @@ class Practice:
         self.stack, self._folder, self._records = stack, folder, stack.deployment.records
         self._one_step = threading.Lock()
         self._load_market(day)
-        enrol_member(stack.operator, MEMBER)
-        for firm in self._files:
-            enrol(stack.operator, firm, certified=stack.deployment.stage is Stage.PRODUCTION, login=True, member=MEMBER)
+        self._market.enrol(stack, logins=True, member=MEMBER)
+        self.members = sorted(set(self._market.members(MEMBER).values()))
         enrol_operator(stack.operator)
         self._records.save_settings(Settings(solve_seconds=_SOLVE_SECONDS))
         self._begin(day)
@@ -58,10 +54,12 @@ class Practice:
             return "Start the next day", None
         if now < deadlines.opens:
             return "Open submissions", deadlines.opens
-        if now < deadlines.cutoff + GRACE:
-            return "Reach the cutoff, and solve", deadlines.cutoff + GRACE
-        if cycle.outcome is None:
+        if now < deadlines.fixed_at + GRACE:
+            return "Reach the cutoff, and solve", deadlines.fixed_at + GRACE
+        if cycle.outcome is None and not cycle.is_agreed:
             return "Reach the deadline for answers", deadlines.answer_by + 2 * GRACE
+        if now < deadlines.clear_from + GRACE:
+            return "Reach the time for transfers", deadlines.clear_from + GRACE
         return "Close the day", deadlines.closes
 
     def step(self) -> None:
@@ -78,38 +76,41 @@ class Practice:
         owing = set(traders) - set(decisions(receipts, cycle.round))
         return [
             PracticeFirm(firm, bool(standing_file(own for own in receipts if own.upload.firm == firm)), firm in owing)
-            for firm in self._files
+            for firm in self._market.files
         ]
 
-    def file_of(self, firm: str, *, spoiled: bool = False) -> bytes:
+    def file_of(self, firm: str, *, spoiled: bool = False, constraints: bool = False) -> bytes:
         """A spoiled file has a quantity and a date that cannot be read."""
-        if firm not in self._files:
-            raise NotFound("There is no such practice firm.")
-        rows = [line.split(b",") for line in io.BytesIO(self._files[firm].read_bytes())]
+        paths = list(self._market.files.get(firm, {}).values())[constraints:]
+        if not paths:
+            raise NotFound("There is no such practice file.")
+        rows = [line.split(b",") for line in io.BytesIO(paths[0].read_bytes())]
         if spoiled:
-            rows[4][4], rows[7][1] = b"12.5", b"next Friday"
+            quantity, expiry = (10, 6) if self._market.participants else (4, 1)
+            rows[4][quantity], rows[7][expiry] = b"12.5", b"next Friday"
         return b"".join(b",".join(row) for row in rows)
 
     def act_for(self, firm: str, request: str) -> None:
-        desk, content = FirmDesk(self.stack.deployment.firm_bucket, firm, self.day), self.file_of(firm)
+        """When a firm submits or approves, so does its clearing member, where that is needed."""
+        if firm not in self._market.files:
+            raise NotFound("There is no such practice firm.")
+        desk = FirmDesk(self.stack.deployment.firm_bucket, firm, self.day)
         if request == "submit":
-            desk.upload("both.csv", content)
+            for name, path in self._market.files[firm].items():
+                desk.upload(name, path.read_bytes())
         elif request in ("approve", "reject") and "detail.csv" in desk.files():
             desk.upload(request, desk.token())
         else:
             raise NotNow(f"{firm} has no proposal to answer.")
         self.stack.rest()
+        if request != "reject" and (member := self._market.members().get(firm)):
+            approve_as(self.stack, member, "inputs" if request == "submit" else "proposal", only=firm)
 
     def _load_market(self, day: date) -> None:
-        market = self._folder / str(day)
-        write_practice_market(market, day, venue=self.stack.deployment.venue)
-        self._files, self._prices = firm_files(market), market / "prices.csv"
+        self._market = LocalMarket.made_up(self._folder / str(day), day, self.stack.deployment.venue)
 
     def _begin(self, day: date) -> None:
-        if self._records.configured_kind(day) is not DayKind.MATCH:
-            self._records.configure_day(day, DayKind.MULTILATERAL)
-        self.stack.deployment.private_bucket.write(places.price_drops(day) + "prices.csv", self._prices.read_bytes())
-        self.stack.rest()
+        self._market.prepare(self.stack)
         self.stack.run_schedule(day, "EachMorning")
         self.stack.run_schedule(day)
         self.day = day

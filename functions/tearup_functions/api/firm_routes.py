@@ -1,6 +1,7 @@
 """A firm's routes. None names a firm: it is the one of the verified login."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal
 
 from aws_lambda_powertools.event_handler.router import APIGatewayHttpRouter
@@ -9,11 +10,11 @@ from pydantic import BaseModel, Field
 from tearup.cycle.uploads import Request
 from tearup.domain.firm import Firm
 from tearup.domain.login import Role
-from tearup.domain.submission import Service
 from tearup.errors import NotSignedIn
 from tearup.formats.proposal_files.review import Review
 from tearup.portal import fetching, reports, sending
 from tearup.portal.day import File, FirmDay, firm_day
+from tearup.steps import enrolling
 from tearup_functions.api.resolver import caller
 from tearup_functions.api.session_routes import Done
 from tearup_functions.shared import deployment
@@ -24,7 +25,9 @@ _BOTH = ["Firm", "Clearing member"]
 
 
 class NewUpload(BaseModel):
-    service: Service
+    service: Literal["multilateral", "match", "both", "portfolio", "constraints"] = Field(
+        description="One of the day's files_taken"
+    )
     size: int = Field(description="The file's exact size in bytes")
 
 
@@ -53,7 +56,7 @@ def cycle() -> FirmDay:
 
 @router.post("/api/uploads", summary="Get a presigned POST for a position file", tags=_TAGS)
 def upload(body: NewUpload) -> sending.UploadForm:
-    return sending.upload_form(deployment(), _firm(), _email(), body.service, body.size)
+    return sending.upload_form(deployment(), _firm(), _email(), Request(body.service), body.size)
 
 
 @router.post("/api/withdrawal", summary="Withdraw the file that stands", tags=_TAGS)
@@ -74,6 +77,13 @@ def link(name: str) -> fetching.Link:
 @router.post("/api/answer", summary="Approve or reject the proposal", tags=_TAGS)
 def answer(body: Answer) -> sending.Recorded:
     return sending.answer(deployment(), _firm(), _email(), Request(body.decision), body.token)
+
+
+@router.post(
+    "/api/cycles/<day>/registration", summary="Register for a cycle in CME's style, as its contact", tags=_TAGS
+)
+def enrol(day: date) -> enrolling.ComingCycle:
+    return enrolling.enrol(deployment(), _firm().id, day, _email())
 
 
 @router.post("/api/certification/match", summary="Confirm that the match files are understood", tags=_TAGS)

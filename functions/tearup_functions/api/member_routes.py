@@ -1,19 +1,56 @@
 """A clearing member's routes."""
 
-from aws_lambda_powertools.event_handler.router import APIGatewayHttpRouter
+from typing import Literal
 
+from aws_lambda_powertools.event_handler.router import APIGatewayHttpRouter
+from pydantic import BaseModel, Field
+
+from tearup import clock
+from tearup.aws import functions
+from tearup.cycle.calendar import local_date
 from tearup.domain.login import Role
-from tearup.portal.member import MemberDay, member_day
+from tearup.errors import NotFound, Refused
+from tearup.portal import member
+from tearup.portal.fetching import Link
 from tearup_functions.api.resolver import caller
-from tearup_functions.shared import deployment
+from tearup_functions.api.session_routes import Done
+from tearup_functions.shared import deployment, setting
 
 router = APIGatewayHttpRouter()
 _TAGS = ["Clearing member"]
 
 
+class MemberDecision(BaseModel):
+    decision: Literal["approve", "reject"]
+    on: Literal["inputs", "proposal"]
+    about: str = Field(pattern=r"^[0-9a-f+]{1,41}$", description="As GET /api/member gives it for that question")
+
+
 @router.get("/api/member", summary="The day, and the member's own participants", tags=_TAGS)
-def day() -> MemberDay:
-    return member_day(deployment(), _member())
+def day() -> member.MemberDay:
+    return member.member_day(deployment(), _member())
+
+
+@router.get(
+    "/api/member/firms/<firm>/files/<name>", summary="Get a one-minute link to a participant's file", tags=_TAGS
+)
+def file(firm: str, name: str) -> Link:
+    return member.link(deployment(), _member(), firm, name)
+
+
+@router.post(
+    "/api/member/firms/<firm>/answer", summary="Approve or reject a participant's inputs or proposal", tags=_TAGS
+)
+def decide(firm: str, body: MemberDecision) -> Done:
+    login, venue = caller(router, Role.MEMBER), deployment().venue
+    if not venue.is_cme_style:
+        raise NotFound("Clearing members give no answers at this venue.")
+    if body.on == "proposal" and not body.about.isdigit():
+        raise Refused("That `about` is not a proposal's.")
+    about = {"inputs": body.about} if body.on == "inputs" else {"round": int(body.about)}
+    who = {"date": str(local_date(clock.now(), venue)), "member": login.party, "login": login.email, "firm": firm}
+    functions.call(setting("ConsentFunction"), {**who, **about, "approves": body.decision == "approve"})
+    return Done()
 
 
 def _member() -> str:

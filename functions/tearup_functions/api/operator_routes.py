@@ -1,15 +1,16 @@
 """The console's routes."""
 
 import os
+from dataclasses import replace
 from datetime import date
 from typing import Literal
 
 from aws_lambda_powertools.event_handler.router import APIGatewayHttpRouter
-from pydantic import BaseModel, Field
+from pydantic import Base64Bytes, BaseModel, Field
 
 from tearup.aws.operator import Operator
 from tearup.cycle.calendar import DayKind
-from tearup.domain.firm import Clearing, Firm
+from tearup.domain.firm import Account, Clearing
 from tearup.domain.login import Role
 from tearup.domain.submission import Service
 from tearup.operations import certifying, days, firms
@@ -29,6 +30,12 @@ class Profile(BaseModel):
     clearing: Clearing | None = None
     member: str = Field("", description="Its clearing member")
     logins: list[str] = Field([], max_length=50, description="Logins to add")
+    accounts: list[Account] | None = Field(None, max_length=200, description="In CME's style; null keeps them")
+    daily_volume: int | None = Field(None, ge=0, description="In CME's style; null keeps it")
+
+
+class Overrides(Reason):
+    limits: Base64Bytes | None = Field(description="A constraints file, in base64; null lifts the override")
 
 
 class CertificationChange(Reason):
@@ -64,6 +71,20 @@ def restart(day: date, body: Reason) -> Done:
     return Done()
 
 
+@router.post(
+    "/api/ops/days/<day>/accept", summary="Accept a proposal that all have approved, in CME's style", tags=_TAGS
+)
+def accept(day: date, body: Reason) -> Done:
+    days.accept(_operator(), day, body.reason)
+    return Done()
+
+
+@router.put("/api/ops/days/<day>/overrides/<firm>", summary="Override a firm's limits, in CME's style", tags=_TAGS)
+def override(day: date, firm: str, body: Overrides) -> Done:
+    days.override(_operator(), day, firm, body.limits, body.reason)
+    return Done()
+
+
 @router.get("/api/ops/calendar", summary="The configured dates", tags=_TAGS)
 def calendar() -> list[days.CalendarDate]:
     return days.calendar(_operator().deployment)
@@ -82,7 +103,8 @@ def standings() -> list[certifying.FirmStanding]:
 
 @router.put("/api/ops/firms/<firm>", summary="Register a firm, or change its profile", tags=_TAGS)
 def register(firm: str, body: Profile) -> Done:
-    firms.register(_operator(), Firm(firm, tuple(dict.fromkeys(body.emails)), body.clearing, body.member), body.logins)
+    profile = firms.changed(_operator(), firm, body.emails, body.member, body.accounts, body.daily_volume)
+    firms.register(_operator(), replace(profile, clearing=body.clearing), body.logins)
     return Done()
 
 

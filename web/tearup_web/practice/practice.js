@@ -10,7 +10,7 @@ async function load(path, request) {
   const state = await reply.json();
   if (!reply.ok) throw new Error(state.message);
   now.show(state.date, state.time, state.phase, state.outcome, state.next);
-  firms.show(state.firms, state.phase, state.password, state.operator);
+  firms.show(state.firms, state.phase, state.password, state.operator, state.kinds);
   mailbox.show(state.mails);
 }
 
@@ -25,10 +25,10 @@ const now = slot(".card.row.spread", (date, time, phase, outcome, next) => [
   h(".row", busy, button("primary", next, act("next"), { id: "next" })),
 ]);
 
-const firms = slot("", (all, phase, password, operator) => {
+const firms = slot("", (all, phase, password, operator, kinds) => {
   const row = ({ id, login, has_file, may_answer }) => {
     const action = (name, text) => button("", text, act(`firms/${id}/${name}`), { id: `${name}-${id}` });
-    const files = ["good", "bad"].map((kind) => h("a", { href: `/practice/firms/${id}/${kind}.csv` }, `${kind}.csv`));
+    const files = kinds.map((kind) => h("a", { href: `/practice/firms/${id}/${kind}.csv` }, `${kind}.csv`));
     const actions = [phase === "open" && action("submit", "Submit"), may_answer && [action("approve", "Approve"), action("reject", "Reject")]];
     return [id, login, h(".row", files), has_file && tag("good", "Stands"), h(".row", actions)];
   };

@@ -108,9 +108,10 @@ class Bucket:
         post = self._s3.generate_presigned_post(self.name, key, fields, conditions, seconds)
         return post["url"], post["fields"]
 
-    def download_url(self, key: str, save_as: str, seconds: int) -> str:
-        """It names no version, so it ends early if the object is hidden."""
+    def download_url(self, key: str, save_as: str, seconds: int, version_id: str = "") -> str:
+        """With no version, it ends early if the object is hidden."""
         wanted = {"Bucket": self.name, "Key": key, "ResponseContentDisposition": f'attachment; filename="{save_as}"'}
+        wanted |= {"VersionId": version_id} if version_id else {}
         return self._s3.generate_presigned_url("get_object", wanted | {"ResponseCacheControl": "no-store"}, seconds)
 
     @property

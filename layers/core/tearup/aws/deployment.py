@@ -13,6 +13,8 @@ from tearup.aws.table import Table
 from tearup.aws.timeline import Timeline
 from tearup.cycle.certification import Stage
 from tearup.domain.venue import Venue, venue_from
+from tearup.rulebooks import rulebook_of
+from tearup.rulebooks.rulebook import Rulebook
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,10 @@ class Deployment:
             Stage(values["Stage"]),
             Announcer(values["EventBus"]),
         )
+
+    @property
+    def rulebook(self) -> Rulebook:
+        return rulebook_of(self.venue)
 
     def for_attempt(self, attempt: int | None) -> Self:
         """As one execution of a day sees it."""

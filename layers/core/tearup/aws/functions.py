@@ -7,15 +7,16 @@ from tearup import errors
 from tearup.aws.clients import client
 
 
-def call(function: str, event: dict[str, str]) -> Any:
+def call(function: str, event: dict[str, Any]) -> Any:
     """Waits for the result. A refusal is raised again here."""
     reply = client("lambda").invoke(FunctionName=function, Payload=json.dumps(event))
     result = json.load(reply["Payload"])
     if not reply.get("FunctionError"):
         return result
     kind, message = result.get("errorType", ""), result.get("errorMessage", "")
-    if refusal := {"Refused": errors.Refused, "NotNow": errors.NotNow, "NotFound": errors.NotFound}.get(kind):
-        raise refusal(message)
+    for refusal in (errors.Refused, errors.NotNow, errors.NotFound, errors.TooOften):
+        if kind == refusal.__name__:
+            raise refusal(message)
     raise errors.NotNow(f"It failed with {kind}, perhaps part way. It is safe to try again. {message}".strip())
 
 

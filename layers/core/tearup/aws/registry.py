@@ -1,11 +1,13 @@
-"""Who may do what: logins, clearing members, certifications, and progress towards them."""
+"""Who may do what: logins, clearing members, certifications, progress towards them, and enrolments."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 
 from tearup import clock
 from tearup.aws.table import Table
 from tearup.cycle.certification import Certification, Progress, Task
+from tearup.cycle.enrolment import Enrolment
 from tearup.domain.firm import Member
 from tearup.domain.login import Login
 
@@ -14,6 +16,7 @@ LOGINS = "LOGINS"
 CERTIFICATIONS = "CERTIFICATIONS"
 PROGRESS = "PROGRESS"
 MEMBERS = "MEMBERS"
+ENROLMENTS = "ENROLMENTS"
 
 
 @dataclass(frozen=True)
@@ -59,3 +62,12 @@ class Registry:
 
     def record_progress(self, firm: str, task: Task) -> None:
         self.table.put((PROGRESS, f"{firm}#{task.name}"), Progress(firm, task, clock.now()))
+
+    def enrolments(self, day: date) -> list[Enrolment]:
+        return list(self.table.query(Enrolment, ENROLMENTS, f"{day}#"))
+
+    def enrolment(self, day: date, firm: str) -> Enrolment | None:
+        return self.table.get(Enrolment, (ENROLMENTS, f"{day}#{firm}"))
+
+    def save_enrolment(self, enrolment: Enrolment) -> None:
+        self.table.put((ENROLMENTS, f"{enrolment.business_date}#{enrolment.firm}"), enrolment)

@@ -22,8 +22,9 @@ class Timeline:
         deadlines = cycle.deadlines
         moments = {
             "opens": deadlines.opens,
-            "collect_at": deadlines.cutoff + GRACE,
+            "collect_at": deadlines.fixed_at + GRACE,
             "count_at": deadlines.answer_by + GRACE,
+            "clear_at": deadlines.clear_from + GRACE,
             "closes": deadlines.closes,
         }
         day: dict[str, object] = {"date": str(cycle.business_date), "attempt": cycle.attempt}

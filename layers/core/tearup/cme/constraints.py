@@ -119,7 +119,7 @@ def constraints_text(constraints: Constraints) -> bytes:
 
 def _where(row: Cells, listed: set[tuple[Scope, str, int]], day: date) -> tuple[Scope, str, int] | None:
     if (scope := row.read("Scope", _scope)) in (None, Scope.GLOBAL):
-        return scope and (scope, "", 0)
+        return (scope, "", 0) if scope else None
     period = row.read("Period Code", read_period, required=False) or 0
     product = row.read("CC Code", product_code, required=bool(row.text("Period Code"))) or ""
     assert scope

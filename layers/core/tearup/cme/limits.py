@@ -39,7 +39,7 @@ class Tolerance:
     def allowed_cents(self, book: Book) -> int:
         """How far the measure may change, either way."""
         of_micros = abs(self.measured(book, book.qty)) if self.constraint.is_relative else MICROS
-        return self.constraint.tolerance_micros * of_micros // (MICROS * MICROS_PER_CENT)
+        return int(self.constraint.tolerance_micros * of_micros // (MICROS * MICROS_PER_CENT))
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,4 +123,4 @@ def _limits(book: Book, tolerance: Tolerance) -> Iterator[tuple[Limit, Integers,
 
 
 def _cents(micros: Integers) -> Integers:
-    return (micros + MICROS_PER_CENT // 2) // MICROS_PER_CENT
+    return np.asarray((micros + MICROS_PER_CENT // 2) // MICROS_PER_CENT)

@@ -76,15 +76,18 @@ def accounts_text(participants: Mapping[str, Participant]) -> bytes:
     return b"".join(map(csv_line, (_ACCOUNTS, *rows)))
 
 
+def files_in(folder: Path) -> dict[str, Path]:
+    """One firm's, by their stems."""
+    stems = "portfolio", "constraints", *["overrides"] * bool(_named(folder, "overrides"))
+    return {stem: file_in(folder, stem) for stem in stems}
+
+
 def _named(folder: Path, stem: str) -> list[Path]:
     return [path for path in sorted(folder.iterdir()) if path.name.lower().partition(".")[0] == stem]
 
 
 def _book(folder: Path, prices: Prices, day: date, participant: Participant) -> LimitedBook:
-    paths = [
-        file_in(folder, stem)
-        for stem in ("portfolio", "constraints", *["overrides"] * bool(_named(folder, "overrides")))
-    ]
+    paths = list(files_in(folder).values())
     portfolio, report = read_portfolio(paths[0], prices.listing, day, participant)
     limits, reports = zip(
         *(read_constraints(path, prices.listing, day, participant) for path in paths[1:]), strict=True
@@ -105,7 +108,10 @@ def _read_accounts(path: Path) -> dict[str, Participant]:
     )
     if not header:
         raise Refused(f"{path} needs the columns {', '.join(_ACCOUNTS)}.")
-    table, found = HeadedTable(str(path), file, header, list(map(heading, header.cells)), ragged=True), {}
+    table, found = (
+        HeadedTable(str(path), file, header, list(map(heading, header.cells)), ragged=True),
+        dict[str, Participant](),
+    )
     texts = (table.texts(name) for name in ("firm", "firm_id", "member", "account", "bond_account"))
     rows = zip(*texts, table.numbers("daily_volume", _volume), table.values("cross_margin", _is_yes), strict=True)
     for at, (firm, firm_id, member, account, bond, volume, cross_margin) in enumerate(rows):

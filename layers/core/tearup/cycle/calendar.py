@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from enum import StrEnum
-from itertools import count
+from itertools import count, islice
 from typing import Self
 from zoneinfo import ZoneInfo
 
@@ -14,6 +14,7 @@ from tearup.domain.venue import Venue
 from tearup.errors import Refused
 
 START_LEAD = timedelta(minutes=5)  # a day's execution starts this long before the opening
+_REGISTER_BY = time(18)
 RELEASE_AT = time(6)  # when reports that were held for a business day go out
 
 
@@ -57,6 +58,8 @@ class Deadlines:
     propose_by: datetime  # the last moment that leaves firms their least review time
     answer_by: datetime
     closes: datetime
+    inputs_by: datetime | None = None
+    accept_by: datetime | None = None
 
     @classmethod
     def on(cls, day: date, venue: Venue) -> Self:
@@ -64,9 +67,23 @@ class Deadlines:
             return datetime.combine(day, local, ZoneInfo(venue.time_zone)).astimezone(UTC)
 
         propose_by = at(venue.answer_by) - timedelta(minutes=venue.review_minutes)
-        return cls(
-            at(venue.opens), at(venue.cutoff), at(venue.solve_by), propose_by, at(venue.answer_by), at(venue.closes)
-        )
+        usual = at(venue.opens), at(venue.cutoff), at(venue.solve_by), propose_by, at(venue.answer_by), at(venue.closes)
+        return cls(*usual, *(at(local) if local else None for local in (venue.inputs_by, venue.accept_by)))
+
+    @property
+    def fixed_at(self) -> datetime:
+        """When the inputs and prices that count are fixed."""
+        return self.inputs_by or self.cutoff
+
+    @property
+    def clear_from(self) -> datetime:
+        return self.accept_by or self.cutoff
+
+
+def register_by(venue: Venue, day: date) -> datetime:
+    """At a venue of CME's style, firms register for a cycle two business days before it."""
+    _, two_before = islice(business_days_from(venue, day, -1), 2)
+    return datetime.combine(two_before, _REGISTER_BY, ZoneInfo(venue.time_zone)).astimezone(UTC)
 
 
 def local_time(moment: datetime, venue: Venue, *, seconds: bool = False) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 from tearup.cycle.actions import Action
 from tearup.domain.firm import Firm
 from tearup.domain.submission import Service, Submission
+from tearup.domain.venue import Venue
 from tearup.errors import Refused
 
 DECLINES_FOR_RETEST = 2
@@ -55,9 +56,13 @@ class TaskState:
     done_at: datetime | None
 
 
-def checklist(progress: Iterable[Progress]) -> list[TaskState]:
+def checklist(progress: Iterable[Progress], venue: Venue) -> list[TaskState]:
     times = {done.task: done.done_at for done in progress}
-    return [TaskState(task.service, task, times.get(task)) for task in Task]
+    return [
+        TaskState(task.service, task, times.get(task))
+        for task in Task
+        if not (venue.is_cme_style and task.service is Service.MATCH)
+    ]
 
 
 @dataclass(frozen=True)

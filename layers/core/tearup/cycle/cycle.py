@@ -9,6 +9,7 @@ from typing import Any, Self
 from tearup.cycle.actions import Action
 from tearup.cycle.answers import decisions
 from tearup.cycle.calendar import Deadlines
+from tearup.cycle.consents import Consents
 from tearup.cycle.rounds import Offer, Outcome, Round
 from tearup.cycle.settings import Settings
 from tearup.cycle.uploads import Receipt, Request
@@ -57,6 +58,7 @@ class Cycle:
     faulty: bool = False  # something that firms were due did not happen
     earlier: tuple[Round, ...] = ()
     actions: tuple[Action, ...] = ()
+    consents: Consents | None = None  # only at a venue of CME's style
 
     @property
     def compressing_firms(self) -> list[str]:
@@ -86,18 +88,28 @@ class Cycle:
         entries = self.entries or {}
         this = Round(
             number=self.round,
-            upload_ids={firm: entries[firm].upload.id for firm in self.compressing_firms},
+            upload_ids={firm: entries[firm].ids for firm in self.compressing_firms},
             settings=self.settings,
             prices_version_id=self.prices_version_id,
             offer=self.offer,
             outcome=self.outcome,
             decided_at=self.decided_at,
+            consents=self.consents,
         )
         return (*self.earlier, this)
 
     @property
     def awaits_answers(self) -> bool:
-        return self.phase is Phase.REVIEW and self.outcome is None
+        return self.phase is Phase.REVIEW and self.outcome is None and not self.is_agreed
+
+    @property
+    def is_agreed(self) -> bool:
+        """Whether everyone has approved, so that no rejection counts any more."""
+        return self.outcome is Outcome.APPROVED or bool(self.consents and self.consents.agreed_at)
+
+    @property
+    def awaits_acceptance(self) -> bool:
+        return self.is_agreed and self.outcome is None
 
     @property
     def awaits_clearing(self) -> bool:
@@ -115,9 +127,10 @@ class Cycle:
     ) -> Self:
         if self.entries is not None:
             return self
-        cycle = replace(self, entries=dict(entries), parties=dict(parties), left_out=tuple(sorted(left_out)))._reached(
-            Phase.SOLVING
-        )
+        consents = self.consents and self.consents.fixed({firm: one.ids for firm, one in entries.items()}, parties)
+        counted = {firm: entry for firm, entry in entries.items() if not consents or firm not in consents.removed}
+        cycle = replace(self, entries=counted, parties=dict(parties), left_out=tuple(sorted(left_out)))
+        cycle = replace(cycle, consents=consents)._reached(Phase.SOLVING)
         if cycle.left_out:
             cycle = cycle.with_fault(f"Left out, as their files could not be read: {', '.join(cycle.left_out)}.")
         if not cycle.multilateral:
@@ -151,21 +164,26 @@ class Cycle:
             return None
         answers = self.answers(receipts)
         given = {answers.get(firm) for firm in self.offer.traders}
+        if self.consents:
+            given |= self.consents.owed(self.offer.traders, self.round)
         if Request.REJECT in given:
             return Outcome.DECLINED
         return Outcome.APPROVED if given == {Request.APPROVE} else None
 
     def answers(self, receipts: Iterable[Receipt]) -> dict[str, Request]:
-        return decisions(receipts, self.round, approved=self.outcome is Outcome.APPROVED)
+        return decisions(receipts, self.round, approved=self.is_agreed)
 
     def counted(self, receipts: Collection[Receipt], round_number: int, now: datetime, *, is_over: bool) -> Self:
         """Decide by the answers so far. Once the time for them is over, silence rejects."""
         outcome = self.tally(receipts) or (Outcome.DECLINED if is_over else None)
         if not (outcome and self.awaits_answers and self.round == round_number):
             return self
+        if self.consents and outcome is Outcome.APPROVED and not self.practice:
+            return replace(self, consents=replace(self.consents, agreed_at=now))
         cycle = self.decided(outcome, now)
+        is_first = not (self.rejecters or self.consents)  # in CME's style, a rejection ends the cycle
         has_time = now + _TIME_TO_SOLVE_AGAIN <= self.deadlines.propose_by
-        if outcome is Outcome.DECLINED and self.settings.second_round and not self.rejecters and has_time:
+        if outcome is Outcome.DECLINED and self.settings.second_round and is_first and has_time:
             rejecters = (firm for firm, answer in self.answers(receipts).items() if answer is Request.REJECT)
             again = replace(cycle._in_next_round(Phase.SOLVING), rejecters=tuple(sorted(rejecters)))
             if len(again.compressing_firms) >= LEAST_FIRMS:
@@ -228,6 +246,7 @@ class Cycle:
             "rejecters": (),
             "prices_version_id": "",
             "matched": None,
+            "consents": self.consents and self.consents.afresh(),
         }
         return replace(cycle._in_next_round(Phase.SCHEDULED), settings=settings, **fixed)
 

@@ -23,6 +23,8 @@ class Notice(StrEnum):
     CUTOFF = "cutoff"
     PROPOSAL = "proposal"
     SECOND_ROUND = "second round"
+    OVERRIDE = "override"
+    AGREED = "agreed"
     OUTCOME = "outcome"
     CLEARED = "cleared"
     RELEASED = "released"
@@ -54,6 +56,7 @@ OUTCOMES = {
     Outcome.NO_PRICES: ("Compression called off", f"Compression prices were not available. {_NO_TRADES}"),
     Outcome.FAILED: ("Compression called off", f"The service failed, and operations have been told. {_NO_TRADES}"),
     Outcome.TOO_LATE: ("Compression called off", f"A proposal was not ready in time for your review. {_NO_TRADES}"),
+    Outcome.NOT_ACCEPTED: ("Proposal not accepted", f"Operations did not accept the proposal. {_NO_TRADES}"),
 }
 CANCELLED = Message("The day is cancelled", "Operations have cancelled today's service. No trades will be made.")
 TOO_FEW = "Fewer than two firms submitted for multilateral compression, so it will not run today."
@@ -68,7 +71,9 @@ RETEST = Message(
 def standing_text(standing: Receipt | None, venue: Venue) -> str:
     if not standing or not standing.service:
         return "You have no valid file standing."
-    received = local_time(standing.upload.received_at, venue, seconds=True)
+    received, *other = (local_time(upload.received_at, venue, seconds=True) for upload in standing.uploads)
+    if other:
+        return f"Your portfolio received at {received} stands, with your constraints received at {other[0]}."
     return f"Your file received at {received} stands, for {SERVICES[standing.service]}."
 
 
@@ -86,7 +91,7 @@ class Notices:
         """None if this step does not concern the firm."""
         if self.cycle.is_cancelled or notice is Notice.CANCELLED:
             return CANCELLED if self.cycle.is_cancelled and notice is Notice.CANCELLED else None
-        return {
+        makers = {
             Notice.OPENING: self._opening,
             Notice.CUTOFF: self._cutoff,
             Notice.PROPOSAL: self._proposal,
@@ -96,14 +101,15 @@ class Notices:
             Notice.RELEASED: self._released,
             Notice.MATCH: self._match,
             Notice.CLOSE: self._close,
-        }[notice]()
+        }
+        return makers[notice]() if notice in makers else None
 
     def for_portal(self) -> list[Message]:
         """How the firm's day has gone since the cutoff, without the directions to S3 that mail gives."""
         cycle = self.cycle
         found = [self._second_round(), self._outcome()]
         if cycle.entries is not None and self.firm not in cycle.entries:
-            why = _LEFT_OUT if self.firm in cycle.left_out else "You had no valid file standing at the cutoff."
+            why = self._why_out() or "You had no valid file standing at the cutoff."
             found.append(Message("You take no part today", why))
         if self.firm in cycle.compressing_firms and not cycle.can_compress:
             found.append(Message("No compression today", TOO_FEW))
@@ -121,7 +127,7 @@ class Notices:
         service = self.bars.narrowed(Service.BOTH if cycle.multilateral else Service.MATCH)
         if not service or cycle.entries is not None:
             return None
-        names = "multilateral.csv, match.csv or both.csv" if service is Service.BOTH else f"{service}.csv"
+        names = self._names_to_send(service)
         return Message.of(
             "Submissions are open",
             kept if again else "",
@@ -133,18 +139,26 @@ class Notices:
         if self.cycle.entries is None:
             return None
         cycle, compressing = self.cycle, self.firm in self.cycle.compressing_firms and not self.cycle.rejecters
-        own = standing_text((cycle.entries or {}).get(self.firm), self.venue)
-        if self.firm in cycle.left_out:
-            own = _LEFT_OUT
+        own = self._why_out() or standing_text((cycle.entries or {}).get(self.firm), self.venue)
         ahead = f"A proposal is being computed. Expect it by about {self._time(cycle.deadlines.solve_by)}."
         if not cycle.can_compress:
             ahead = TOO_FEW
         return Message.of("Submissions are closed", "Files are no longer accepted.", own, ahead if compressing else "")
 
+    def _why_out(self) -> str:
+        return _LEFT_OUT if self.firm in self.cycle.left_out else ""
+
+    @property
+    def _file_names(self) -> str:
+        return "trade.csv, detail.csv and limits.csv"
+
+    def _names_to_send(self, service: Service) -> str:
+        return "multilateral.csv, match.csv or both.csv" if service is Service.BOTH else f"{service}.csv"
+
     def _proposal(self) -> Message | None:
         if not (self.cycle.offer and self.cycle.awaits_answers) or self.firm not in self.cycle.compressing_firms:
             return None
-        files = f"Your trade.csv, detail.csv and limits.csv are in {self._results}"
+        files = f"Your {self._file_names} are in {self._results}"
         if self.firm not in self.cycle.offer.traders:
             deemed = "The proposal has no trades for you. You count as having approved, and need do nothing."
             return Message.of("Proposal ready: no trades for you", deemed, files)
@@ -229,14 +243,3 @@ class Notices:
     @property
     def _results(self) -> str:
         return f"s3://{self.bucket}/{places.results(self.firm, self.cycle.business_date)}"
-
-
-def to_member(cycle: Cycle, member: str, notice: Notice) -> Message | None:
-    """It names only the member's own participants."""
-    traders = cycle.offer.traders if cycle.offer else ()
-    own = ", ".join(firm for firm in traders if firm in cycle.parties and cycle.parties[firm].member == member)
-    if own and notice is Notice.CLEARED and cycle.cleared_at:
-        return Message("Trades sent for clearing", f"Your copies of the compression trades of {own} are in the portal.")
-    if own and notice is Notice.RELEASED and cycle.released_at:
-        return Message("Contra reports ready", f"Your copies of the reports for {own} are in the portal.")
-    return None

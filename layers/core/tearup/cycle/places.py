@@ -3,6 +3,8 @@
 from datetime import date
 from typing import NamedTuple
 
+from tearup.cycle.consents import Consents
+
 # In the firms' bucket, each followed by <firm>/<date>/
 UPLOADS = "uploads/"
 RESULTS = "firms/"
@@ -24,7 +26,6 @@ TRAIL = "trail/"
 
 MANIFEST = "manifest.json"
 REVIEW_FILE = "review.json"
-PROPOSAL_FILES = ("trade.csv", "detail.csv", "limits.csv", REVIEW_FILE)
 
 
 def uploads(firm: str, day: date) -> str:
@@ -45,6 +46,12 @@ def price_drops(day: date) -> str:
 
 def submission(day: date, firm: str, upload_id: str) -> str:
     return f"{SUBMISSIONS}{day}/{firm}/{upload_id}.parquet"
+
+
+def stored_inputs(day: date, firm: str, upload_ids: str, consents: Consents | None) -> list[str]:
+    """What a firm takes part with: its files, and then any override."""
+    override = consents and consents.override(firm)
+    return [submission(day, firm, one) for one in (*upload_ids.split("+"), *([override.id] if override else []))]
 
 
 def fixed_prices(day: date) -> str:

@@ -3,17 +3,18 @@
 from tearup.cycle import places
 from tearup.cycle.calendar import local_time
 from tearup.cycle.notices import Message, standing_text
-from tearup.cycle.rounds import Outcome
-from tearup.cycle.uploads import Receipt, Request, Upload
+from tearup.cycle.uploads import Receipt, Request, Upload, requests_at
 from tearup.domain.venue import Venue
 
 
-def to_file(receipt: Receipt, standing: Receipt | None, venue: Venue, bucket: str) -> Message:
+def to_file(receipt: Receipt, standing: Receipt | None, venue: Venue, bucket: str, lacking: str = "") -> Message:
     """The reply to a position file or a withdrawal."""
     upload = receipt.upload
-    what = "withdrawal" if upload.request is Request.WITHDRAW else "file"
+    what = (
+        "withdrawal" if upload.request is Request.WITHDRAW else f"{upload.request} " * upload.request.is_half + "file"
+    )
     verdict = "accepted" if receipt.accepted else "refused"
-    state = standing_text(standing, venue)
+    state = f"{standing_text(standing, venue)} {lacking}".strip()
     if standing and not receipt.accepted and standing.upload.received_at <= upload.received_at:
         state = f"Your earlier valid file still counts. {state}"
     report = f"s3://{bucket}/{places.results(upload.firm, upload.business_date)}{receipt.report}"
@@ -34,12 +35,13 @@ def to_held_file(upload: Upload, venue: Venue) -> Message:
     )
 
 
-def to_answer(receipt: Receipt, outcome: Outcome | None, venue: Venue) -> Message:
+def to_answer(receipt: Receipt, is_agreed: bool, venue: Venue) -> Message:
     rejects = receipt.upload.request is Request.REJECT
     what = "rejection" if rejects else "approval"
     refusal = "" if receipt.accepted else receipt.reason
-    if rejects and receipt.accepted and outcome is Outcome.APPROVED:
+    if rejects and receipt.accepted and is_agreed:
         refusal = "Every firm, yours too, had already approved, so the trades stand."
+        refusal = "Everyone, you too, had already approved." if venue.is_cme_style else refusal
     verdict = "not counted" if refusal else "recorded"
     return Message.of(
         f"{what.capitalize()} {verdict}",
@@ -48,12 +50,12 @@ def to_answer(receipt: Receipt, outcome: Outcome | None, venue: Venue) -> Messag
     )
 
 
-def to_misnamed_upload(firm: str) -> Message:
+def to_misnamed_upload(firm: str, venue: Venue) -> Message:
     return Message.of(
         "Upload not understood",
         "An upload of yours was not used, because its name does not say what it is. It changes nothing.",
         f"Upload to {places.UPLOADS}{firm}/YYYY-MM-DD/ under one of these names: "
-        "multilateral.csv, match.csv, both.csv, withdraw, approve, reject.",
+        f"{', '.join(request.file_name for request in requests_at(venue))}, withdraw, approve, reject.",
     )
 
 

@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import Self
 
 from tearup.cycle.answers import decisions
+from tearup.cycle.consents import Consents
 from tearup.cycle.settings import Settings
 from tearup.cycle.uploads import Receipt, Request
 from tearup.domain.firm import PRACTICE_CONTRA
@@ -24,6 +25,7 @@ class Outcome(StrEnum):
     NO_TRADES = "no trades"
     CANCELLED = "cancelled"
     DECLINED = "declined"
+    NOT_ACCEPTED = "not accepted"  # by the operator, at a venue of CME's style
     APPROVED = "approved"
 
 
@@ -55,12 +57,13 @@ class Round:
     """A round that has ended."""
 
     number: int
-    upload_ids: dict[str, str]  # by firm, the file that it took part with
+    upload_ids: dict[str, str]  # by firm, the `Receipt.ids` of what it took part with
     settings: Settings
     prices_version_id: str
     offer: Offer | None
     outcome: Outcome
     decided_at: datetime
+    consents: Consents | None = None
 
     def declined(self, receipts: Iterable[Receipt], answer_by: datetime) -> dict[str, bool]:
         """Whether each firm declined. Silence does, unless the review ended before the deadline."""

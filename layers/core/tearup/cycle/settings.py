@@ -1,7 +1,8 @@
 """What an operator can tune. A cycle keeps a copy of the settings that it ran with."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from tearup.domain.scan import Scan
 from tearup.errors import Refused
 
 MOST_SOLVE_SECONDS = 780  # leaves two of a Lambda's 15 minutes for reading and saving
@@ -13,6 +14,7 @@ class Settings:
     gap_target: float | None = None  # None leaves it to the optimiser
     normalise: bool = False
     second_round: bool = False  # Rule 6.10 has no such step
+    scan: Scan = field(default_factory=Scan)  # for a venue of CME's style
 
     def __post_init__(self) -> None:
         if not 0 < self.solve_seconds <= MOST_SOLVE_SECONDS:

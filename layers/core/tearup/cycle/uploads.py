@@ -3,11 +3,12 @@
 import hashlib
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from enum import StrEnum
 
 from tearup.domain.submission import Service
+from tearup.domain.venue import Venue
 
 
 class Request(StrEnum):
@@ -16,6 +17,8 @@ class Request(StrEnum):
     MULTILATERAL = "multilateral"
     MATCH = "match"
     BOTH = "both"
+    PORTFOLIO = "portfolio"
+    CONSTRAINTS = "constraints"
     WITHDRAW = "withdraw"
     APPROVE = "approve"
     REJECT = "reject"
@@ -29,6 +32,16 @@ class Request(StrEnum):
     @property
     def file_name(self) -> str:
         return self.value if self.is_answer or self is Request.WITHDRAW else f"{self}.csv"
+
+    @property
+    def is_half(self) -> bool:
+        """At a venue of CME's style, a firm takes part with two files."""
+        return self in (Request.PORTFOLIO, Request.CONSTRAINTS)
+
+    @property
+    def service(self) -> Service:
+        """What a file is sent for."""
+        return Service.MULTILATERAL if self.is_half else Service(self)
 
     @property
     def is_answer(self) -> bool:
@@ -67,13 +80,49 @@ class Receipt:
     report: str = ""  # the name of its validation report
     round: int = 0  # the proposal that an answer is to
     wrong_token: bool = False
+    names: tuple[str, ...] = ()  # what a portfolio has, or what constraints need it to have
+    constraints: Upload | None = None  # of a portfolio that stands
+
+    @property
+    def uploads(self) -> list[Upload]:
+        return list(filter(None, (self.upload, self.constraints)))
+
+    @property
+    def ids(self) -> str:
+        return "+".join(upload.id for upload in self.uploads)
+
+
+def requests_at(venue: Venue) -> list[Request]:
+    """The kinds of file that a firm takes part with."""
+    files = (request for request in Request if not request.is_answer and request is not Request.WITHDRAW)
+    return [request for request in files if request.is_half == venue.is_cme_style]
 
 
 def standing_file(receipts: Iterable[Receipt]) -> Receipt | None:
-    """The latest accepted file, unless a withdrawal followed it. In a dead heat the withdrawal wins."""
-    latest = max(
+    """The latest accepted file, unless a withdrawal followed it. A portfolio stands only with constraints that fit."""
+    files = _since_withdrawal(receipts)
+    if not files or not files[-1].upload.request.is_half:
+        return files[-1] if files else None
+    halves = {receipt.upload.request: receipt for receipt in files}
+    if why_unpaired(files):
+        return None
+    return replace(halves[Request.PORTFOLIO], constraints=halves[Request.CONSTRAINTS].upload)
+
+
+def why_unpaired(receipts: Iterable[Receipt]) -> str:
+    """What a firm that has sent a portfolio or constraints still lacks."""
+    halves = {one.upload.request: one for one in _since_withdrawal(receipts) if one.upload.request.is_half}
+    if len(halves) == 1:
+        return f"Send your {'constraints' if Request.PORTFOLIO in halves else 'portfolio'} too."
+    has, needs = (halves[half].names if halves else () for half in (Request.PORTFOLIO, Request.CONSTRAINTS))
+    missing = " and ".join(name for name in needs if name not in has)
+    return missing and f"Your constraints need {missing}, which your portfolio does not have. Send one of them again."
+
+
+def _since_withdrawal(receipts: Iterable[Receipt]) -> list[Receipt]:
+    """The accepted files, oldest first. In a dead heat the withdrawal wins."""
+    accepted = sorted(
         (receipt for receipt in receipts if receipt.accepted and not receipt.upload.request.is_answer),
         key=lambda receipt: (receipt.upload.received_at, receipt.service is None, receipt.upload.key),
-        default=None,
     )
-    return latest if latest and latest.service else None
+    return accepted[max((at + 1 for at, receipt in enumerate(accepted) if not receipt.service), default=0) :]

@@ -88,7 +88,7 @@ def venue_from(settings: str | Mapping[str, Any]) -> Venue:
         assert not isinstance(settings, str)
         values: dict[str, Any] = {
             key: time.fromisoformat(value)
-            if key in _TIMES and (value is not None or key in ("inputs_by", "accept_by"))
+            if key in _TIMES and (value is not None or key not in ("inputs_by", "accept_by"))
             else value
             for key, value in settings.items()
         }

@@ -8,7 +8,7 @@ from tearup.aws.operator import Operator
 from tearup.cycle.actions import Action
 from tearup.cycle.calendar import local_date
 from tearup.cycle.certification import Certification, Stage, Task, TaskState, checklist
-from tearup.domain.firm import Clearing
+from tearup.domain.firm import Account, Clearing
 from tearup.domain.login import Role
 from tearup.domain.submission import Service
 from tearup.errors import Refused
@@ -22,6 +22,8 @@ class FirmStanding:
     logins: list[str]
     clearing: Clearing | None
     member: str
+    accounts: tuple[Account, ...]
+    daily_volume: int
     match: bool
     multilateral: bool
     declines: list[date]  # in a row
@@ -40,12 +42,14 @@ def standings(deployment: Deployment) -> list[FirmStanding]:
             [login.email for login in logins if (login.role, login.party) == (Role.FIRM, firm.id)],
             firm.clearing,
             firm.member,
+            firm.accounts,
+            firm.daily_volume,
             certification.match,
             certification.multilateral,
             [day for day, _ in certification.declines],
             certification.needs_retest,
             certification.actions,
-            checklist(done for done in progress if done.firm == firm.id) if is_testing else [],
+            checklist((done for done in progress if done.firm == firm.id), deployment.venue) if is_testing else [],
         )
         for firm in deployment.records.firms()
         for certification in [certifications.get(firm.id, Certification(firm.id))]
@@ -85,4 +89,8 @@ def _tasks_left(stage: Deployment, certification: Certification, service: Servic
         for progress in stage.registry.progress(certification.firm)
         if progress.task.service is Service.MATCH or local_date(progress.done_at, stage.venue) > since
     }
-    return [task for task in Task if service in (task.service, Service.BOTH) and task not in done]
+    return [
+        task
+        for task in (state.task for state in checklist((), stage.venue))
+        if service in (task.service, Service.BOTH) and task not in done
+    ]

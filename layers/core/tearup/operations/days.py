@@ -1,6 +1,7 @@
 """The calendar, how a day stands, and starting or cancelling it."""
 
-from collections.abc import Collection
+import base64
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 
@@ -12,12 +13,16 @@ from tearup.cycle import places
 from tearup.cycle.actions import Action
 from tearup.cycle.calendar import DayKind, Deadlines, local_date, why_closed
 from tearup.cycle.certification import Stage
+from tearup.cycle.consents import Consents
 from tearup.cycle.cycle import Cycle, Phase
 from tearup.cycle.rounds import Outcome
 from tearup.cycle.uploads import Receipt, standing_file
 from tearup.domain.submission import Service
-from tearup.errors import NotNow
+from tearup.errors import NotNow, Refused
+from tearup.operations.firms import registered
 from tearup.steps.day import kind_of
+
+_MOST_OVERRIDE_BYTES = 2 << 20  # it travels in a Lambda's event
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,7 @@ class FirmProgress:
     refused_files: int
     answer: str  # approve, reject, awaited or none; empty if none is needed
     wrong_tokens: int
+    notes: list[str]  # at a venue of CME's style: its registration, any override, and its member's answers
 
 
 @dataclass(frozen=True)
@@ -64,6 +70,7 @@ class DayStatus:
     phase: Phase | None = None  # None if the day has not started
     round: int = 1
     outcome: Outcome | None = None
+    awaits_acceptance: bool = False
     cleared_at: datetime | None = None
     proposal: Gap | None = None
     execution: Execution | None = None
@@ -85,6 +92,8 @@ def calendar(deployment: Deployment) -> list[CalendarDate]:
 
 
 def configure(deployment: Deployment, days: Collection[date], kind: DayKind | None) -> None:
+    if kind is DayKind.MATCH and deployment.venue.is_cme_style:
+        raise Refused("This venue has no match service.")
     if started := [str(day) for day in days if deployment.records.find_cycle(day)]:
         raise NotNow(f"Nothing was changed, as {', '.join(started)} has started.")
     for day in days:
@@ -113,6 +122,7 @@ def status(deployment: Deployment, day: date) -> DayStatus:
         phase=cycle.phase,
         round=cycle.round,
         outcome=cycle.outcome,
+        awaits_acceptance=cycle.awaits_acceptance,
         cleared_at=cycle.cleared_at,
         proposal=Gap(offer.contracts, len(offer.traders), offer.gap) if offer else None,
         execution=Execution(timeline.execution_arn(cycle), timeline.console_url(cycle), timeline.status(cycle)),
@@ -138,8 +148,20 @@ def restart(operator: Operator, day: date, reason: str = "") -> None:
     _order(operator, "restart", day, reason)
 
 
-def _order(operator: Operator, action: str, day: date, reason: str) -> None:
-    event = {"action": action, "business_date": str(day), "by": operator.name, "reason": reason}
+def accept(operator: Operator, day: date, reason: str = "") -> None:
+    _order(operator, "accept", day, reason)
+
+
+def override(operator: Operator, day: date, firm: str, limits: bytes | None, reason: str) -> None:
+    """`limits` is a constraints file. With none, the firm's override is lifted."""
+    if len(limits or b"") > _MOST_OVERRIDE_BYTES:
+        raise Refused(f"An override is at most {_MOST_OVERRIDE_BYTES >> 20} MB.")
+    encoded = {} if limits is None else {"limits": base64.b64encode(limits).decode()}
+    _order(operator, "override", day, reason, firm=registered(operator, firm).id, **encoded)
+
+
+def _order(operator: Operator, action: str, day: date, reason: str, **more: str) -> None:
+    event = {"action": action, "business_date": str(day), "by": operator.name, "reason": reason, **more}
     functions.call(operator.start_function, event)
 
 
@@ -154,4 +176,19 @@ def _progress(cycle: Cycle, firm: str, receipts: list[Receipt]) -> FirmProgress:
         sum(not receipt.accepted and not receipt.upload.request.is_answer for receipt in own),
         str(cycle.answers(own).get(firm, owed)),
         sum(receipt.wrong_token for receipt in own),
+        list(_notes(cycle, cycle.consents, firm)) if cycle.consents else [],
     )
+
+
+def _notes(cycle: Cycle, consents: Consents, firm: str) -> Iterator[str]:
+    if firm not in consents.registered and not cycle.practice:
+        yield "not registered"
+    if consents.override(firm):
+        yield "limits overridden"
+    latest = {bool(one.inputs): one for one in consents.answers if one.firm == firm and one.round in (0, cycle.round)}
+    for answer in latest.values():
+        yield f"{answer.member} {answer.what}"
+    if firm in consents.removed:
+        yield "kept out by its member"
+    if cycle.awaits_answers and cycle.offer and None in consents.owed({firm} & set(cycle.offer.traders), cycle.round):
+        yield "its member has yet to answer"

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
+from typing import Any
 
 from tearup.aws.operator import Operator
-from tearup.domain.firm import PRACTICE_CONTRA, Firm, check_address, check_firm_id
+from tearup.domain.firm import PRACTICE_CONTRA, Account, Firm, check_address, check_firm_id
 from tearup.domain.login import Login, Role
 from tearup.domain.submission import Service
 from tearup.errors import NotFound, Refused
@@ -15,6 +17,28 @@ def registered(operator: Operator, firm_id: str) -> Firm:
         if firm := operator.deployment.records.firm(check_firm_id(firm_id)):
             return firm
     raise NotFound(f"No firm {firm_id!r} is registered.")
+
+
+def changed(
+    operator: Operator,
+    firm_id: str,
+    emails: Iterable[str] | None,
+    member: str | None,
+    accounts: Iterable[Account] | None,
+    daily_volume: int | None,
+) -> Firm:
+    """A profile with these changes, not yet saved. What is None stays as it was."""
+    before = operator.deployment.records.firm(check_firm_id(firm_id))
+    if not before and emails is None:
+        raise Refused("A new firm needs --email, for its notices.")
+    given: dict[str, Any] = {
+        "emails": None if emails is None else tuple(dict.fromkeys(emails)),
+        "member": member,
+        "accounts": None if accounts is None else tuple(accounts),
+        "daily_volume": daily_volume,
+    }
+    changes = {name: value for name, value in given.items() if value is not None}
+    return replace(before, **changes) if before else Firm(firm_id, **changes)
 
 
 def register(operator: Operator, firm: Firm, logins: Iterable[str] = (), principal: str | None = None) -> str | None:

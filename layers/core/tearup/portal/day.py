@@ -11,14 +11,16 @@ from tearup.cycle.answers import paused_until
 from tearup.cycle.calendar import DayKind, Deadlines, local_date
 from tearup.cycle.certification import Bars, Stage, TaskState, checklist
 from tearup.cycle.cycle import Cycle, Phase
-from tearup.cycle.notices import CANCELLED, Message, Notices
+from tearup.cycle.notices import CANCELLED, Message
 from tearup.cycle.rounds import Outcome
-from tearup.cycle.uploads import Receipt, Request, Upload, standing_file
+from tearup.cycle.uploads import Receipt, Request, Upload, requests_at, standing_file, why_unpaired
 from tearup.domain.firm import Firm
 from tearup.domain.submission import Service
 from tearup.steps import permits
 from tearup.steps.day import kind_of
+from tearup.steps.enrolling import ComingCycle, coming_cycles
 from tearup.steps.inbox import uploads_of
+from tearup.steps.notifying import notices_to
 
 _MOST_UPLOADS_SHOWN = 50
 
@@ -29,6 +31,7 @@ class State(StrEnum):
     UPLOAD = "upload"
     STAND_BY = "stand by"
     REVIEW = "review"
+    ACCEPTANCE = "acceptance"  # everyone has approved, and the operator has yet to accept
     OUTCOME = "outcome"
     MATCH_FILES = "match files"
     CLOSED = "closed"
@@ -74,6 +77,7 @@ class FirmDay:
     now: datetime
     time_zone: str
     currency: str
+    files_taken: list[Request]  # the kinds of file that the venue takes
     state: State
     deadlines: Deadlines
     barred: Bars
@@ -83,6 +87,7 @@ class FirmDay:
     notices: list[Message] = field(default_factory=list)
     files: list[File] = field(default_factory=list)
     tasks: list[TaskState] = field(default_factory=list)  # only in the certification stage
+    cycles: list[ComingCycle] = field(default_factory=list)  # only where firms register for each
 
 
 def todays_cycle(deployment: Deployment) -> Cycle | None:
@@ -101,8 +106,8 @@ def state_of(cycle: Cycle, firm: str, now: datetime) -> State:
         return State.MATCH_FILES
     if firm in cycle.rejecters or (cycle.entries is not None and firm not in cycle.entries):
         return State.OUTCOME
-    if firm in cycle.compressing_firms and cycle.awaits_answers:
-        return State.REVIEW
+    if firm in cycle.compressing_firms and (cycle.awaits_answers or cycle.awaits_acceptance):
+        return State.REVIEW if cycle.awaits_answers else State.ACCEPTANCE
     is_told = firm in cycle.compressing_firms and cycle.outcome
     return State.OUTCOME if is_told or cycle.matched is not None else State.STAND_BY
 
@@ -121,10 +126,14 @@ def firm_day(deployment: Deployment, firm: Firm) -> FirmDay:
         now=now,
         time_zone=venue.time_zone,
         currency=venue.currency,
+        files_taken=requests_at(venue),
         state=state_of(cycle, firm.id, now) if cycle else State.NO_SERVICE if kind is DayKind.CLOSED else unstarted,
         deadlines=deadlines,
-        barred=permits.bars_on(deployment, firm, multilateral_day=kind is not DayKind.MATCH),
-        tasks=checklist(deployment.registry.progress(firm.id)) if deployment.stage is Stage.CERTIFICATION else [],
+        barred=permits.bars_on(deployment, firm, cycle, multilateral_day=kind is not DayKind.MATCH),
+        tasks=checklist(deployment.registry.progress(firm.id), venue)
+        if deployment.stage is Stage.CERTIFICATION
+        else [],
+        cycles=coming_cycles(deployment, firm.id),
     )
     if day.state is State.CANCELLED:
         return replace(day, notices=[CANCELLED])
@@ -133,15 +142,20 @@ def firm_day(deployment: Deployment, firm: Firm) -> FirmDay:
 
 def has_proposal(cycle: Cycle, firm: str) -> bool:
     """Whether the firm's proposal files are out, and have not been taken back."""
-    is_out = cycle.awaits_answers or cycle.outcome in (Outcome.APPROVED, Outcome.DECLINED, Outcome.NO_TRADES)
+    is_out = cycle.awaits_answers or cycle.is_agreed or cycle.outcome in (Outcome.DECLINED, Outcome.NO_TRADES)
     return is_out and firm in cycle.compressing_firms
 
 
 def files_of(deployment: Deployment, cycle: Cycle, firm: str) -> list[File]:
     prefix, is_out = places.results(firm, cycle.business_date), has_proposal(cycle, firm)
     files = (File(found.key.removeprefix(prefix), found.size) for found in deployment.firm_bucket.current(prefix))
+    hidden = (places.REVIEW_FILE,) if is_out else deployment.rulebook.proposal_files
+    override = cycle.consents and cycle.consents.override(firm)
     return [
-        file for file in files if file.name != places.REVIEW_FILE and (is_out or file.name not in places.PROPOSAL_FILES)
+        file
+        for file in files
+        if file.name not in hidden
+        if not file.name.startswith("overrides-") or (override and file.name == override.file_name)
     ]
 
 
@@ -157,13 +171,15 @@ def _with_own_part(deployment: Deployment, day: FirmDay, cycle: Cycle) -> FirmDa
     if cycle.offer and has_proposal(cycle, firm):
         answer = cycle.answers(receipts).get(firm)
         proposal = OwnProposal(cycle.round, firm in cycle.offer.traders, answer, paused_until(receipts, day.now))
-    notices = Notices(cycle, deployment.venue, firm, deployment.firm_bucket.name, day.barred)
+    notices = notices_to(deployment, cycle, firm, day.barred).for_portal()
+    if cycle.entries is None and (lacking := why_unpaired(receipts)):
+        notices.append(Message("Your inputs are not complete", lacking))
     return replace(
         day,
         sent=[item for place, item in enumerate(sent) if place < _MOST_UPLOADS_SHOWN or item.counts_for],
         proposal=proposal,
         outcome=cycle.outcome if firm in cycle.compressing_firms else None,
-        notices=notices.for_portal(),
+        notices=notices,
         files=files_of(deployment, cycle, firm),
     )
 
@@ -172,5 +188,5 @@ def _sent(upload: Upload, receipt: Receipt | None, standing: Receipt | None) -> 
     if not receipt:
         return Sent(upload.id, upload.request, upload.received_at, Verdict.CHECKING)
     verdict = Verdict.ACCEPTED if receipt.accepted else Verdict.REFUSED
-    counts_for = standing.service if standing and standing.upload.id == upload.id else None
+    counts_for = standing.service if standing and upload in standing.uploads else None
     return Sent(upload.id, upload.request, upload.received_at, verdict, receipt.reason, receipt.report, counts_for)

@@ -20,6 +20,7 @@ from tearup.steps import permits
 LINK_LIFE = timedelta(seconds=60)
 _TASKS = {
     "trade.csv": Task.TRADE_DOWNLOAD,
+    "portfolio.csv": Task.TRADE_DOWNLOAD,
     "detail.csv": Task.DETAIL_DOWNLOAD,
     **dict.fromkeys(("outright.csv", "spread.csv", "combo.csv", "box.csv"), Task.MATCH_DOWNLOAD),
 }
@@ -32,7 +33,7 @@ class Link:
 
 
 def review(deployment: Deployment, firm: Firm) -> Review:
-    cycle, bucket = _in_hours(deployment, firm), deployment.firm_bucket
+    cycle, bucket = in_hours(deployment, firm.id), deployment.firm_bucket
     key = places.results(firm.id, cycle.business_date) + places.REVIEW_FILE
     if not (has_proposal(cycle, firm.id) and bucket.find(key)):
         raise NotFound("You have no proposal to review.")
@@ -40,15 +41,20 @@ def review(deployment: Deployment, firm: Firm) -> Review:
 
 
 def link(deployment: Deployment, firm: Firm, name: str) -> Link:
-    cycle, now = _in_hours(deployment, firm), clock.now()
+    cycle = in_hours(deployment, firm.id)
     if name not in {file.name for file in files_of(deployment, cycle, firm.id)}:
         raise NotFound("You have no file of that name today.")
     if name in _TASKS:
         permits.record_progress(deployment, firm.id, _TASKS[name])
-    life, day = min(LINK_LIFE, cycle.deadlines.closes - now), cycle.business_date
+    return link_to(deployment, cycle, firm.id, places.results(firm.id, cycle.business_date) + name)
+
+
+def link_to(deployment: Deployment, cycle: Cycle, firm: str, key: str, version_id: str = "") -> Link:
+    """It ends by the day's close."""
+    now, save_as = clock.now(), f"{firm}-{cycle.business_date}-{key.rpartition('/')[2]}"
+    life = min(LINK_LIFE, cycle.deadlines.closes - now)
     seconds = max(1, math.ceil(life.total_seconds()))
-    url = deployment.firm_bucket.download_url(places.results(firm.id, day) + name, f"{firm.id}-{day}-{name}", seconds)
-    return Link(url, now + life)
+    return Link(deployment.firm_bucket.download_url(key, save_as, seconds, version_id), now + life)
 
 
 def confirm_match_files(deployment: Deployment, firm: Firm) -> None:
@@ -60,8 +66,8 @@ def confirm_match_files(deployment: Deployment, firm: Firm) -> None:
     permits.record_progress(deployment, firm.id, Task.MATCH_UNDERSTOOD)
 
 
-def _in_hours(deployment: Deployment, firm: Firm) -> Cycle:
+def in_hours(deployment: Deployment, firm: str) -> Cycle:
     cycle = todays_cycle(deployment)
-    if not cycle or state_of(cycle, firm.id, clock.now()) in (State.NOT_OPEN, State.CLOSED, State.CANCELLED):
+    if not cycle or state_of(cycle, firm, clock.now()) in (State.NOT_OPEN, State.CLOSED, State.CANCELLED):
         raise NotNow("The day's files can be had only between its opening and its close.")
     return cycle

@@ -1,17 +1,46 @@
 """Today as a clearing member sees it: its own participants, and no others."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 
 from tearup import clock
 from tearup.aws.deployment import Deployment
-from tearup.cycle.calendar import local_date
+from tearup.cycle import places
+from tearup.cycle.calendar import Deadlines, local_date
 from tearup.cycle.certification import Stage
+from tearup.cycle.consenting import takes_input_answers, takes_proposal_answer
+from tearup.cycle.consents import Consents
+from tearup.cycle.cycle import Cycle
+from tearup.cycle.member_notices import clients_of
+from tearup.cycle.rounds import Outcome
+from tearup.cycle.uploads import Receipt, Request, standing_file
+from tearup.domain.firm import Approves
+from tearup.errors import NotFound
+from tearup.portal.day import State, has_proposal, state_of, todays_cycle
+from tearup.portal.fetching import Link, in_hours, link_to
+
+
+@dataclass(frozen=True)
+class Question:
+    """Something that the member can approve or reject."""
+
+    about: str  # an answer names it, so that it counts for nothing that came later
+    answer: Request | None
+    is_open: bool
+    is_needed: bool  # whether silence counts against it
 
 
 @dataclass(frozen=True)
 class Participant:
+    """All but the firm is for a venue of CME's style."""
+
     firm: str
+    is_registered: bool = False
+    is_removed: bool = False
+    is_overridden: bool = False
+    inputs: Question | None = None
+    proposal: Question | None = None
+    files: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -22,9 +51,58 @@ class MemberDay:
     now: datetime
     time_zone: str
     participants: list[Participant]
+    approves: Approves | None = None  # only on the day of a cycle in CME's style, as are the next two
+    deadlines: Deadlines | None = None
+    outcome: Outcome | None = None
 
 
-def member_day(deployment: Deployment, member: str) -> MemberDay:
-    now, venue = clock.now(), deployment.venue
-    own = [Participant(firm.id) for firm in deployment.records.firms() if firm.member == member]
-    return MemberDay(member, deployment.stage, local_date(now, venue), now, venue.time_zone, own)
+def member_day(deployment: Deployment, member_id: str) -> MemberDay:
+    now, venue, cycle = clock.now(), deployment.venue, todays_cycle(deployment)
+    clients = clients_of(member_id, deployment.records.firms(), cycle)
+    day = MemberDay(
+        member_id, deployment.stage, local_date(now, venue), now, venue.time_zone, list(map(Participant, clients))
+    )
+    if not (cycle and cycle.consents and (member := deployment.registry.member(member_id))):
+        return day
+    own = [_participant(deployment, cycle, cycle.consents, member.id, member.approves, firm) for firm in clients]
+    outcome = cycle.outcome if cycle.is_cancelled or set(clients) & set(cycle.compressing_firms) else None
+    return replace(day, participants=own, approves=member.approves, deadlines=cycle.deadlines, outcome=outcome)
+
+
+def link(deployment: Deployment, member: str, firm: str, name: str) -> Link:
+    if firm not in clients_of(member, deployment.records.firms(), todays_cycle(deployment)):
+        raise NotFound("You clear for no such firm.")
+    cycle = in_hours(deployment, firm)
+    if not (found := _files(deployment, cycle, firm, _standing(deployment, cycle, firm)).get(name)):
+        raise NotFound("That firm has no file of that name for you today.")
+    return link_to(deployment, cycle, firm, *found)
+
+
+def _participant(
+    deployment: Deployment, cycle: Cycle, consents: Consents, member: str, asked: Approves, firm: str
+) -> Participant:
+    now, standing, inputs, proposal = clock.now(), _standing(deployment, cycle, firm), None, None
+    if standing:
+        answer, is_needed = consents.on_inputs(member, firm, standing.ids), asked in (Approves.INPUTS, Approves.BOTH)
+        inputs = Question(standing.ids, answer, takes_input_answers(cycle, now), is_needed)
+    if cycle.offer and firm in cycle.offer.traders and has_proposal(cycle, firm):
+        answer, is_open = consents.on_proposal(firm, cycle.round), takes_proposal_answer(cycle, firm, now)
+        proposal = Question(str(cycle.round), answer, is_open, firm in consents.needed)
+    in_reach = state_of(cycle, firm, now) not in (State.NOT_OPEN, State.CLOSED, State.CANCELLED)
+    files = list(_files(deployment, cycle, firm, standing)) if in_reach else []
+    facts = firm in consents.registered, firm in consents.removed, bool(consents.override(firm))
+    return Participant(firm, *facts, inputs, proposal, files)
+
+
+def _standing(deployment: Deployment, cycle: Cycle, firm: str) -> Receipt | None:
+    return (cycle.entries or {}).get(firm) or standing_file(deployment.records.receipts(cycle.business_date, firm))
+
+
+def _files(deployment: Deployment, cycle: Cycle, firm: str, standing: Receipt | None) -> dict[str, tuple[str, str]]:
+    """Each one's key and version, by its name. The detail file is not among them, as it has the firm's token."""
+    if not cycle.consents:
+        return {}
+    sent = {f"input-{one.request}": (one.key, one.version_id) for one in (standing.uploads if standing else ())}
+    names = [override.file_name] if (override := cycle.consents.override(firm)) else []
+    names += [name for name in deployment.rulebook.terms if name != "detail.csv" and has_proposal(cycle, firm)]
+    return sent | {name: (places.results(firm, cycle.business_date) + name, "") for name in names}

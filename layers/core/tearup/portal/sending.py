@@ -11,9 +11,8 @@ from tearup.cycle.answers import paused_until
 from tearup.cycle.calendar import local_time
 from tearup.cycle.certification import Task
 from tearup.cycle.cycle import Cycle
-from tearup.cycle.uploads import Request, upload_id
+from tearup.cycle.uploads import Request, requests_at, upload_id
 from tearup.domain.firm import Firm
-from tearup.domain.submission import Service
 from tearup.errors import NotAllowed, NotNow, Refused, TooOften
 from tearup.formats.positions import MAX_FILE_BYTES
 from tearup.portal.day import State, state_of, todays_cycle
@@ -41,15 +40,17 @@ class Recorded:
     request: Request
 
 
-def upload_form(deployment: Deployment, firm: Firm, login: str, service: Service, size: int) -> UploadForm:
+def upload_form(deployment: Deployment, firm: Firm, login: str, request: Request, size: int) -> UploadForm:
     cycle, now = _taking_files(deployment, firm), clock.now()
-    bars = permits.bars_on(deployment, firm, multilateral_day=cycle.multilateral)
+    if request not in (taken := requests_at(deployment.venue)):
+        raise Refused(f"This venue takes only {', '.join(taken)}.")
+    bars, service = permits.bars_on(deployment, firm, cycle), request.service
     if bars.narrowed(service) is not service:
         raise NotAllowed(bars.why_narrowed(service))
     if not 0 < size <= MAX_FILE_BYTES:
         raise Refused(f"The file is larger than {MAX_FILE_BYTES >> 30} GB." if size > 0 else "The file is empty.")
     life = min(_FORM_LIFE, cycle.deadlines.cutoff - now)
-    key = places.uploads(firm.id, cycle.business_date) + Request(service).file_name
+    key = places.uploads(firm.id, cycle.business_date) + request.file_name
     return UploadForm(
         *deployment.firm_bucket.upload_form(key, size, math.ceil(life.total_seconds()), login=login), now + life
     )

@@ -35,7 +35,9 @@ def write_cme_market(out: Path, day: date, settlements: Settlements | None = Non
     settlements = settlements or _made_up_settlements(day, rng)
     prices = with_risk(settlements.on(day), day, Scan())
     held = settlements.open_interest * (prices.listing.series.put_call != FUTURE) * (prices.price_micros != UNPRICED)
-    books = spread_over_firms(held, held, len(firms), rng)
+    # The rest of each side is held by firms that do not take part.
+    longs, shorts = (np.ceil(held * rng.uniform(0.4, 1, len(held))).astype(np.int64) for _ in range(2))
+    books = spread_over_firms(longs, shorts, len(firms), rng)
     if not books[:, prices.listing.series.expiry > np.datetime64(day)].any(axis=1).all():
         raise Refused("Too few unexpired options have open interest. A plain table gives it in a column open_interest.")
     files, participants = {out / "settlements.csv": settlements_text(settlements)}, {}
@@ -71,7 +73,7 @@ def _portfolio(
     """Every future is in it, if only with no quantity, so that each can serve as a hedge."""
     listing, (target, *others) = prices.listing, (account.id for account in participant.accounts)
     holdings = []
-    for row in np.flatnonzero((qty != 0) | (listing.series.put_call == FUTURE)):
+    for row in np.flatnonzero((qty != 0) | (listing.series.put_call == FUTURE)).tolist():
         series, price = listing.series[row], int(prices.price_micros[row])
         theo = int(round(price * rng.normal(1, 0.004), -4)) if with_theos and series.put_call != FUTURE else None
         account = others[rng.integers(len(others))] if others else target

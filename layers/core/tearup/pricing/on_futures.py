@@ -52,4 +52,4 @@ class Contracts:
         return Options(self.is_call, strike, future, np.maximum(self.days, 0) / DAYS_A_YEAR)
 
     def _micros(self, rows: list[Floats]) -> Integers:
-        return np.rint(np.array(rows) * self.multiplier * MICROS).astype(np.int64)
+        return np.asarray(np.rint(np.array(rows) * self.multiplier * MICROS), dtype=np.int64)

@@ -44,7 +44,9 @@ def why_no_answer(cycle: Cycle | None, firm: str, at: datetime, venue: Venue) ->
         return "The proposal has no trades for you, so you count as having approved."
     if at >= cycle.deadlines.answer_by:
         return f"It came after the deadline at {local_time(cycle.deadlines.answer_by, venue)}."
-    return "The outcome had already been decided." if cycle.outcome else ""
+    return (
+        "The outcome had already been decided." if cycle.outcome else "Everyone had already approved." * cycle.is_agreed
+    )
 
 
 def pause_text(until: datetime, venue: Venue) -> str:

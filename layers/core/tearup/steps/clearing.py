@@ -15,11 +15,8 @@ from tearup.cycle import places
 from tearup.cycle.cycle import Cycle
 from tearup.cycle.rounds import Outcome
 from tearup.domain.audit import audit
-from tearup.domain.fills import split_into_fills
-from tearup.domain.firm import PRACTICE_CONTRA, PRACTICE_PARTY
-from tearup.errors import Refused
-from tearup.formats.clearing import FOR_FIRMS, clearing_files
-from tearup.formats.clearing.trades import ClearedTrades
+from tearup.errors import NotNow, Refused
+from tearup.formats.clearing import FOR_FIRMS
 from tearup.steps import fixed, reports
 
 MANIFEST_FORMAT = 1
@@ -30,6 +27,8 @@ def clear(deployment: Deployment, day: date) -> Cycle:
     cycle = deployment.records.cycle(day)
     if not cycle.awaits_clearing:
         return cycle
+    if clock.now() < cycle.deadlines.clear_from:
+        raise NotNow("Transfers are not due yet.")
     manifest = _write_files(deployment, cycle)
     key = places.clearing(day) + places.MANIFEST
     digest = hashlib.sha256(deployment.private_bucket.write_or_read(key, manifest)).hexdigest()
@@ -54,15 +53,13 @@ def _write_files(deployment: Deployment, cycle: Cycle) -> bytes:
 
 def _files(deployment: Deployment, cycle: Cycle) -> Iterator[tuple[str, bytes]]:
     """The limits and the approvals are checked once more, as nothing can be taken back after this."""
-    (submissions, prices), traded_qty = fixed.market(deployment, cycle), fixed.offered(deployment, cycle).traded_qty
-    if breaches := audit(submissions, prices, traded_qty):
+    market, trades = fixed.market(deployment, cycle), fixed.offered(deployment, cycle).traded_qty
+    if breaches := audit(market.submissions, market.prices, trades):
         raise Refused(f"The approved trades fail the audit on: {breaches[0].rule}.")
-    if cycle.tally(deployment.records.receipts(cycle.business_date)) is not Outcome.APPROVED or not cycle.decided_at:
+    lacks_acceptance = cycle.consents and not (cycle.consents.accepted or cycle.practice)
+    if cycle.tally(deployment.records.receipts(cycle.business_date)) is not Outcome.APPROVED or lacks_acceptance:
         raise Refused("An approval is missing from the record.")
-    series = {firm: submission.series for firm, submission in submissions.items()}
-    fills = split_into_fills(series, traded_qty, prices, cycle.business_date, cycle.seed)
-    parties = cycle.parties | {PRACTICE_CONTRA: PRACTICE_PARTY}
-    return clearing_files(ClearedTrades(deployment.venue, cycle.business_date, cycle.decided_at, fills, parties))
+    return market.clearing_files(cycle, trades, reports.next_business_day(deployment, cycle.business_date))
 
 
 def _id(deployment: Deployment, day: date) -> str:

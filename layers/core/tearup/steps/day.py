@@ -8,6 +8,7 @@ from tearup.aws.deployment import Deployment
 from tearup.cycle import places
 from tearup.cycle.calendar import DayKind, Deadlines, kind_of_day, local_time
 from tearup.cycle.certification import Stage
+from tearup.cycle.consents import Consents
 from tearup.cycle.cycle import Cycle
 from tearup.errors import NotNow
 from tearup.steps import permits
@@ -15,7 +16,8 @@ from tearup.steps import permits
 
 def kind_of(deployment: Deployment, day: date) -> DayKind:
     """A firm can certify for either service on any trading day."""
-    usual = DayKind.MULTILATERAL if deployment.stage is Stage.CERTIFICATION else DayKind.MATCH
+    usual = DayKind.CLOSED if deployment.venue.is_cme_style else DayKind.MATCH
+    usual = DayKind.MULTILATERAL if deployment.stage is Stage.CERTIFICATION else usual
     return kind_of_day(deployment.venue, day, deployment.records.configured_kind(day), usual)
 
 
@@ -29,6 +31,7 @@ def start(deployment: Deployment, day: date) -> Cycle | None:
         deadlines = Deadlines.on(day, venue)
         if clock.now() >= deadlines.cutoff:
             raise NotNow(f"The cutoff of {day} was at {local_time(deadlines.cutoff, venue)}, and has passed.")
+        enrolled = tuple(one.firm for one in deployment.registry.enrolments(day)) if venue.is_cme_style else None
         new = Cycle(
             business_date=day,
             multilateral=kind is DayKind.MULTILATERAL,
@@ -36,6 +39,7 @@ def start(deployment: Deployment, day: date) -> Cycle | None:
             settings=records.settings(),
             seed=secrets.randbits(32),
             practice=deployment.stage is Stage.CERTIFICATION,
+            consents=None if enrolled is None else Consents(registered=enrolled),
         )
         cycle = records.add_cycle(new)
     if not cycle.is_cancelled:

@@ -9,14 +9,15 @@ from tearup import clock
 from tearup.aws.deployment import Deployment
 from tearup.cycle import places
 from tearup.cycle.calendar import local_time
-from tearup.cycle.certification import Bars, Stage, tasks_shown_by
+from tearup.cycle.certification import Stage
 from tearup.cycle.cycle import Cycle, Phase
 from tearup.cycle.notices import SERVICES
-from tearup.cycle.uploads import Receipt, Request, Upload, standing_file
+from tearup.cycle.uploads import Receipt, Request, Upload, requests_at, standing_file
+from tearup.domain.firm import Firm
 from tearup.domain.submission import Service
 from tearup.domain.venue import Venue
 from tearup.formats import stored
-from tearup.formats.positions import MAX_FILE_BYTES, read_positions
+from tearup.formats.positions import MAX_FILE_BYTES
 from tearup.steps import permits
 from tearup.steps.inbox import uploads_of
 
@@ -51,14 +52,14 @@ def _verdict(deployment: Deployment, upload: Upload) -> Receipt:
         return Receipt(upload=upload, accepted=False, reason=reason)
     if upload.request is Request.WITHDRAW:
         return Receipt(upload=upload, accepted=True)
-    firm, asked = deployment.records.firm(upload.firm), Service(upload.request)
-    gone = "You are no longer registered."
-    bars = permits.bars_on(deployment, firm, multilateral_day=cycle.multilateral) if firm else Bars(gone, gone)
+    if not (firm := deployment.records.firm(upload.firm)):
+        return Receipt(upload=upload, accepted=False, reason="You are no longer registered.")
+    asked, bars = upload.request.service, permits.bars_on(deployment, firm, cycle)
     if not (service := bars.narrowed(asked)):
         instead = " Send it as match.csv for match files." if not bars.match else ""
         return Receipt(upload=upload, accepted=False, reason=bars.why_narrowed(asked) + instead)
     narrowed = f"{bars.why_narrowed(asked)} It was checked for {SERVICES[service]} alone." if service != asked else ""
-    return _validate(deployment, upload, cycle, service, narrowed)
+    return _validate(deployment, upload, cycle, firm, service, narrowed)
 
 
 def _why_not(upload: Upload, cycle: Cycle, venue: Venue) -> str:
@@ -72,14 +73,16 @@ def _why_not(upload: Upload, cycle: Cycle, venue: Venue) -> str:
     if cycle.entries is not None:
         # S3 dates a multipart upload from its start, so one can appear after the cutoff with an earlier time.
         entry = cycle.entries.get(upload.firm)
-        if not entry or entry.upload.received_at < upload.received_at:
+        if not entry or min(used.received_at for used in entry.uploads) < upload.received_at:
             return "The files that count had been fixed before it could be checked."
+    if upload.request not in (*(taken := requests_at(venue)), Request.WITHDRAW):
+        return f"This venue takes only {', '.join(request.file_name for request in taken)}."
     if upload.size > MAX_FILE_BYTES:
         return f"It is larger than the limit of {MAX_FILE_BYTES >> 30} GB."
     return ""
 
 
-def _validate(deployment: Deployment, upload: Upload, cycle: Cycle, service: Service, note: str) -> Receipt:
+def _validate(deployment: Deployment, upload: Upload, cycle: Cycle, firm: Firm, service: Service, note: str) -> Receipt:
     day, private = upload.business_date, deployment.private_bucket
     if not (listed := private.find(places.listing(day))):
         raise NoListing(f"There is no listing for {day}.")
@@ -87,22 +90,20 @@ def _validate(deployment: Deployment, upload: Upload, cycle: Cycle, service: Ser
     strict = deployment.stage is Stage.CERTIFICATION
     with tempfile.TemporaryDirectory() as folder:
         deployment.firm_bucket.download(upload.key, upload.version_id, path := Path(folder) / "positions")
-        verdict = read_positions(path, listing, day, match_only=service is Service.MATCH, strict=strict)
-    if verdict.submission:
-        private.write(places.submission(day, upload.firm, upload.id), stored.dump_submission(verdict.submission))
-    if verdict.submission and strict:
-        permits.record_progress(deployment, upload.firm, *tasks_shown_by(verdict.submission, service))
-
+        judged = deployment.rulebook.judge(path, upload.request, service, listing, day, firm, strict=strict)
+    if judged.stored:
+        private.write(places.submission(day, upload.firm, upload.id), judged.stored)
+        permits.record_progress(deployment, upload.firm, *judged.tasks)
     report = ""
     if clock.now() < cycle.deadlines.closes and cycle.phase is not Phase.CLOSED:
         received = local_time(upload.received_at, deployment.venue, seconds=True).split()[0].replace(":", "")
         report = f"validation-{received}-{upload.id[:6]}.txt"
-        deployment.firm_bucket.write(places.results(upload.firm, day) + report, verdict.report().encode())
-    has_findings = verdict.errors or verdict.warnings or verdict.notes
+        deployment.firm_bucket.write(places.results(upload.firm, day) + report, judged.report.full().encode())
     return Receipt(
         upload=upload,
-        accepted=verdict.submission is not None,
-        reason=f"{note}\n\n{verdict.summary() if has_findings else ''}".strip(),
-        service=service if verdict.submission else None,
+        accepted=judged.stored is not None,
+        reason=f"{note}\n\n{judged.report.summary() if judged.report.has_findings else ''}".strip(),
+        service=service if judged.stored else None,
         report=report,
+        names=judged.names,
     )

@@ -1,50 +1,65 @@
 """What counts from the cutoff on: the files, prices and proposal that the cycle has fixed."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 from tearup import clock
 from tearup.aws.deployment import Deployment
 from tearup.cycle import places
+from tearup.cycle.certification import Stage
 from tearup.cycle.cycle import Cycle
-from tearup.domain.firm import Party
+from tearup.cycle.uploads import standing_file
+from tearup.domain.firm import Approves, Party
 from tearup.domain.listing import Prices
 from tearup.domain.proposal import Proposal
-from tearup.domain.submission import Submission
 from tearup.formats import stored
-from tearup.practice.contra import with_contra
+from tearup.rulebooks.rulebook import Market
 from tearup.steps import permits
 
 
 def freeze(deployment: Deployment, day: date, upload_ids: Mapping[str, str | None]) -> Cycle:
-    """`upload_ids` has each firm's standing file: empty if it has none, and None if that could not be told."""
+    """`upload_ids` has each firm's `Receipt.ids`: empty if no file stands, and None if that could not be told."""
     receipts = {receipt.upload.id: receipt for receipt in deployment.records.receipts(day)}
-    # Without their reasons, the entries of hundreds of firms fit one DynamoDB item.
-    standing = {firm: replace(receipts[upload_id], reason="") for firm, upload_id in upload_ids.items() if upload_id}
+    found = {firm: standing_file(map(receipts.__getitem__, ids.split("+"))) for firm, ids in upload_ids.items() if ids}
     # A firm may have lost a service since its file was accepted.
     firms = deployment.records.firms()
-    bars = permits.bars_on_all(deployment, firms)
+    bars = permits.bars_on_all(deployment, firms, deployment.records.cycle(day))
+    # Without their reasons, the entries of hundreds of firms fit one DynamoDB item.
     entries = {
-        firm: replace(receipt, service=service)
-        for firm, receipt in standing.items()
-        if firm in bars and receipt.service and (service := bars[firm].narrowed(receipt.service))
+        firm: replace(receipt, service=service, reason="", names=())
+        for firm, receipt in found.items()
+        if receipt and receipt.service and firm in bars and (service := bars[firm].narrowed(receipt.service))
     }
-    parties = {firm.id: Party(firm.clearing, firm.member) for firm in firms if firm.id in entries}
+    asked = _asked_by_members(deployment)
+    parties = {
+        firm.id: Party(firm.clearing, firm.member, asked.get(firm.member)) for firm in firms if firm.id in entries
+    }
     left_out = [firm for firm, upload_id in upload_ids.items() if upload_id is None]
     return deployment.records.move_cycle(day, lambda cycle: cycle.cut_off(entries, parties, left_out, clock.now()))
 
 
-def submissions(deployment: Deployment, cycle: Cycle, firms: Iterable[str]) -> dict[str, Submission]:
-    entries = cycle.entries or {}
-    keys = {firm: places.submission(cycle.business_date, firm, entries[firm].upload.id) for firm in firms}
-    return {firm: stored.load_submission(deployment.private_bucket.read(key)) for firm, key in keys.items()}
+def _asked_by_members(deployment: Deployment) -> dict[str, Approves]:
+    """In the certification stage a firm waits for nobody."""
+    have_a_say = deployment.venue.is_cme_style and deployment.stage is Stage.PRODUCTION
+    return {member.id: member.approves for member in deployment.registry.members()} if have_a_say else {}
 
 
-def market(deployment: Deployment, cycle: Cycle) -> tuple[dict[str, Submission], Prices]:
-    """All that a proposal is made from."""
-    books, priced = submissions(deployment, cycle, cycle.compressing_firms), prices(deployment, cycle)
-    return with_contra(books, priced) if cycle.practice else books, priced
+def stored_inputs(deployment: Deployment, cycle: Cycle, firm: str) -> list[bytes]:
+    keys = places.stored_inputs(cycle.business_date, firm, (cycle.entries or {})[firm].ids, cycle.consents)
+    return list(map(deployment.private_bucket.read, keys))
+
+
+def market(deployment: Deployment, cycle: Cycle) -> Market:
+    return deployment.rulebook.market(
+        venue=deployment.venue,
+        day=cycle.business_date,
+        prices=prices(deployment, cycle),
+        firms=cycle.compressing_firms,
+        stored=partial(stored_inputs, deployment, cycle),
+        practice=cycle.practice,
+    )
 
 
 def prices(deployment: Deployment, cycle: Cycle) -> Prices:

@@ -8,8 +8,11 @@ from tearup import clock
 from tearup.aws.deployment import Deployment
 from tearup.cycle import places, replies
 from tearup.cycle.calendar import local_date
+from tearup.cycle.certification import Stage
+from tearup.cycle.consenting import takes_input_answers
+from tearup.cycle.member_notices import inputs_to_review
 from tearup.cycle.notices import Message
-from tearup.cycle.uploads import Receipt, Request, Upload, upload_id
+from tearup.cycle.uploads import Receipt, Request, Upload, upload_id, why_unpaired
 from tearup.domain.firm import Firm
 from tearup.steps import answers, files
 from tearup.steps.inbox import uploads_of
@@ -28,7 +31,9 @@ def take_upload(deployment: Deployment, key: str, version_id: str) -> Receipt | 
         return None
     if not (Request.named(name) and (day := places.date_in(folder))):
         today = local_date(clock.now(), deployment.venue)
-        deployment.mail.to_firm(firm, today, upload_id(key, version_id), replies.to_misnamed_upload(firm.id))
+        deployment.mail.to_firm(
+            firm, today, upload_id(key, version_id), replies.to_misnamed_upload(firm.id, deployment.venue)
+        )
         return None
     for upload in uploads_of(deployment.firm_bucket, firm.id, day):
         if (upload.key, upload.version_id) == (key, version_id):
@@ -56,16 +61,25 @@ def _take_file(deployment: Deployment, firm: Firm, upload: Upload) -> Receipt | 
     standing = None
     with suppress(files.NoListing):  # no file can have been accepted yet
         standing = files.standing(deployment, firm.id, day)
-    mail.to_firm(
-        firm, day, upload.id, replies.to_file(receipt, standing, deployment.venue, deployment.firm_bucket.name)
-    )
+    lacking = why_unpaired(deployment.records.receipts(day, firm.id)) if upload.request.is_half else ""
+    reply = replies.to_file(receipt, standing, deployment.venue, deployment.firm_bucket.name, lacking)
+    mail.to_firm(firm, day, upload.id, reply)
+    if standing and standing.constraints and firm.member and deployment.stage is Stage.PRODUCTION:
+        _tell_member(deployment, firm, standing)
     return receipt
+
+
+def _tell_member(deployment: Deployment, firm: Firm, standing: Receipt) -> None:
+    cycle, member = deployment.records.cycle(standing.upload.business_date), deployment.registry.member(firm.member)
+    if member and takes_input_answers(cycle, clock.now()):
+        message = inputs_to_review(cycle, deployment.venue, member, firm.id)
+        deployment.mail.to_firm(member, cycle.business_date, f"member#{standing.ids}", message)
 
 
 def _take_answer(deployment: Deployment, firm: Firm, upload: Upload) -> Receipt:
     receipt = answers.judge_answers(deployment, firm.id, upload.business_date)[upload.id]
-    outcome = answers.count(deployment, upload.business_date).outcome if receipt.accepted else None
+    is_agreed = receipt.accepted and answers.count(deployment, upload.business_date).is_agreed
     deployment.mail.to_firm(
-        firm, upload.business_date, upload.id, replies.to_answer(receipt, outcome, deployment.venue)
+        firm, upload.business_date, upload.id, replies.to_answer(receipt, is_agreed, deployment.venue)
     )
     return receipt

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from datetime import date
-from pathlib import Path
 
 from tearup import cedx, clock
 from tearup.aws.bucket import Version
@@ -11,26 +10,12 @@ from tearup.cycle import places
 from tearup.cycle.certification import Stage
 from tearup.cycle.notices import Message
 from tearup.cycle.rounds import Outcome
-from tearup.domain.listing import UNPRICED, Prices
-from tearup.domain.venue import Venue
+from tearup.domain.listing import Prices
 from tearup.errors import Refused
 from tearup.formats import stored
-from tearup.formats.price_list import read_prices
-from tearup.pricing import is_quote_table, prices_from_quotes
 
 IN_S3 = "s3"  # as a venue's reference_data: the files are in the private bucket
 _NO_LISTING = "There is no listing of series, so files are held unchecked. Load one with `tearup ops listing`."
-
-
-def prices_in(source: Path | bytes, day: date, venue: Venue) -> tuple[Prices, str]:
-    """The prices in a quote table or a price list, and a summary of them. Raises Refused."""
-    if is_quote_table(source):
-        priced = prices_from_quotes(source, day, venue)
-        return priced.prices, priced.summary()
-    prices = read_prices(source, venue)
-    if not (count := int((prices.price_micros != UNPRICED).sum())):
-        raise Refused("No series in the file has a price.")
-    return prices, f"{count:,} of {len(prices.price_micros):,} series have a price."
 
 
 def check_drop(deployment: Deployment, key: str, version_id: str) -> None:
@@ -44,7 +29,7 @@ def check_drop(deployment: Deployment, key: str, version_id: str) -> None:
         return
     source = f"{name!r}, version {version_id},"
     try:
-        prices, summary = prices_in(deployment.private_bucket.read(key, version_id), day, deployment.venue)
+        prices, summary = deployment.rulebook.prices_in(deployment.private_bucket.read(key, version_id), day)
     except Refused as refusal:
         deployment.mail.to_operations(day, Message.of("Prices refused", f"{source} will not be used.", str(refusal)))
         return
@@ -80,9 +65,9 @@ def load_listing(deployment: Deployment, day: date) -> None:
 def fix_prices(deployment: Deployment, day: date) -> bool:
     """Fixes the prices that the proposal will use, or calls the compression off. Returns whether it goes on."""
     records = deployment.records
-    if not records.cycle(day).prices_version_id:
+    if not (cycle := records.cycle(day)).prices_version_id:
         try:
-            prices = stored.dump_prices(_newest_prices(deployment, day))
+            prices = stored.dump_prices(deployment.rulebook.fixed(_newest_prices(deployment, day), day, cycle.settings))
         except Refused as refusal:
             alert = f"The compression was called off for want of prices. {refusal}"
             records.move_cycle(day, lambda cycle: cycle.called_off(Outcome.NO_PRICES, alert, clock.now()))
@@ -100,7 +85,7 @@ def _newest_prices(deployment: Deployment, day: date) -> Prices:
     drops: list[Version] = sorted((v for v in versions if v.key in present), key=lambda v: v.modified, reverse=True)
     for drop in drops:
         with suppress(Refused):  # operations were told why when it came
-            return prices_in(bucket.read(drop.key, drop.version_id), day, deployment.venue)[0]
+            return deployment.rulebook.prices_in(bucket.read(drop.key, drop.version_id), day)[0]
     if deployment.venue.reference_data:
         return cedx.load_prices(_reference_data(deployment), day, deployment.venue).prices
     if not drops and (earlier := _carried_over(deployment, places.PRICE_DROPS, day)):

@@ -27,7 +27,8 @@ def prepare_books(deployment: Deployment, day: date) -> list[str]:
     traded_qty = fixed.offered(deployment, cycle).traded_qty if cycle.outcome is Outcome.APPROVED else {}
     books = {
         firm: Book(submission.series, submission.qty + traded_qty.get(firm, 0))
-        for firm, submission in fixed.submissions(deployment, cycle, cycle.matching_firms).items()
+        for firm in cycle.matching_firms
+        for submission in map(stored.load_submission, fixed.stored_inputs(deployment, cycle, firm))
     }
     if len(books) == 1:
         (book,) = books.values()

@@ -8,16 +8,27 @@ from tearup.cycle.cycle import Cycle
 from tearup.domain.firm import Firm
 
 _MATCH_ONLY_DAY = "There is no multilateral compression today."
+_NO_MATCH = "This venue has no match service."
+_NOT_REGISTERED = "You did not register for this cycle in time."
 
 
-def bars_on(deployment: Deployment, firm: Firm, *, multilateral_day: bool = True) -> Bars:
-    bars = Bars.on(firm, deployment.registry.certification(firm.id), deployment.stage)
-    return bars if multilateral_day else replace(bars, multilateral=_MATCH_ONLY_DAY)
+def bars_on(deployment: Deployment, firm: Firm, cycle: Cycle | None, *, multilateral_day: bool = True) -> Bars:
+    """`multilateral_day` is for a day that has no cycle yet."""
+    bars = _in(deployment, cycle, firm, deployment.registry.certification(firm.id))
+    return bars if (cycle.multilateral if cycle else multilateral_day) else replace(bars, multilateral=_MATCH_ONLY_DAY)
 
 
-def bars_on_all(deployment: Deployment, firms: list[Firm]) -> dict[str, Bars]:
+def bars_on_all(deployment: Deployment, firms: list[Firm], cycle: Cycle) -> dict[str, Bars]:
     known = deployment.registry.certifications()
-    return {firm.id: Bars.on(firm, known.get(firm.id, Certification(firm.id)), deployment.stage) for firm in firms}
+    return {firm.id: _in(deployment, cycle, firm, known.get(firm.id, Certification(firm.id))) for firm in firms}
+
+
+def _in(deployment: Deployment, cycle: Cycle | None, firm: Firm, certification: Certification) -> Bars:
+    bars = Bars.on(firm, certification, deployment.stage)
+    if not deployment.venue.is_cme_style:
+        return bars
+    is_out = cycle and cycle.consents and not cycle.practice and firm.id not in cycle.consents.registered
+    return Bars(_NO_MATCH, bars.multilateral or _NOT_REGISTERED * bool(is_out))
 
 
 def record_progress(deployment: Deployment, firm: str, *tasks: Task) -> None:
@@ -27,7 +38,12 @@ def record_progress(deployment: Deployment, firm: str, *tasks: Task) -> None:
 
 
 def count_declines(deployment: Deployment, cycle: Cycle) -> None:
-    if deployment.stage is Stage.CERTIFICATION or not any(ended.offer for ended in cycle.ended_rounds):
+    """Re-tests are Rule 6.10's. CME's guide has none."""
+    if (
+        deployment.stage is Stage.CERTIFICATION
+        or cycle.consents
+        or not any(ended.offer for ended in cycle.ended_rounds)
+    ):
         return
     receipts = deployment.records.receipts(cycle.business_date)
     for ended in cycle.ended_rounds:

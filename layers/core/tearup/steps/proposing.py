@@ -18,10 +18,8 @@ from tearup.domain.listing import UNPRICED, Prices
 from tearup.domain.series import Series
 from tearup.domain.submission import Submission
 from tearup.domain.token import new_token
-from tearup.domain.totals import firm_totals
 from tearup.formats import stored
-from tearup.formats.proposal_files import write_proposal_files
-from tearup.formats.proposal_files.review import Review, review_of
+from tearup.formats.proposal_files.review import Review
 from tearup.steps import answers, fixed
 
 _MOST_SERIES_NAMED = 10
@@ -37,8 +35,9 @@ def audit_proposal(deployment: Deployment, day: date, solver_error: str = "") ->
     cycle = records.cycle(day)
     if cycle.offer:
         return cycle
-    submissions, prices = fixed.market(deployment, cycle)
-    alerts = [_unpriced(submissions, prices)]
+    market = fixed.market(deployment, cycle)
+    submissions, prices = market.submissions, market.prices
+    alerts = [_unpriced(submissions, prices, day)]
     if solver_error:
         alerts.append(f"The solver stopped with {solver_error}. Its last saved proposal is used, if there is one.")
     offer = None
@@ -58,11 +57,9 @@ def stage_files(deployment: Deployment, day: date, firm: str) -> None:
     """Writes one firm's files where no firm can see them."""
     cycle, bucket = deployment.records.cycle(day), deployment.private_bucket
     bucket.write_once(token_key := places.token(day, cycle.round, firm), new_token().encode())
-    submission, prices = fixed.submissions(deployment, cycle, [firm])[firm], fixed.prices(deployment, cycle)
-    traded_qty = fixed.offered(deployment, cycle).traded_qty[firm]
+    market, traded_qty = fixed.market(deployment, cycle), fixed.offered(deployment, cycle).traded_qty[firm]
     with tempfile.TemporaryDirectory() as name:
-        write_proposal_files(Path(name), submission, prices, traded_qty, bucket.read(token_key).decode())
-        review = review_of(submission, traded_qty, firm_totals(submission, prices, traded_qty))
+        review = market.write_files(Path(name), firm, traded_qty, bucket.read(token_key).decode())
         (Path(name) / places.REVIEW_FILE).write_bytes(TypeAdapter(Review).dump_json(review))
         bucket.upload_folder(Path(name), places.staged(day, cycle.round, firm))
 
@@ -85,7 +82,7 @@ def publish(deployment: Deployment, day: date) -> Cycle:
 def withdraw(deployment: Deployment, cycle: Cycle) -> None:
     """Takes the proposal's files back from the firms."""
     folders = (places.results(firm, cycle.business_date) for firm in cycle.entries or ())
-    deployment.firm_bucket.hide([folder + name for folder in folders for name in places.PROPOSAL_FILES])
+    deployment.firm_bucket.hide([folder + name for folder in folders for name in deployment.rulebook.proposal_files])
 
 
 def end_review(deployment: Deployment, day: date) -> Cycle:
@@ -98,11 +95,8 @@ def end_review(deployment: Deployment, day: date) -> Cycle:
 
 def call_off(deployment: Deployment, day: date, error: str) -> Cycle:
     """Answers that have already decided the outcome stand."""
-    if (counted := answers.count(deployment, day, thorough=True)).outcome not in (
-        None,
-        Outcome.FAILED,
-        Outcome.TOO_LATE,
-    ):
+    counted = answers.count(deployment, day, thorough=True)
+    if counted.is_agreed or counted.outcome not in (None, Outcome.FAILED, Outcome.TOO_LATE):
         return counted
     alert = f"A step of the compression failed with {error}. The day's execution shows which."
     cycle = deployment.records.move_cycle(day, lambda cycle: cycle.called_off(Outcome.FAILED, alert, clock.now()))
@@ -125,9 +119,10 @@ def _files(deployment: Deployment, cycle: Cycle) -> dict[str, str]:
     return keys
 
 
-def _unpriced(submissions: Mapping[str, Submission], prices: Prices) -> str:
+def _unpriced(submissions: Mapping[str, Submission], prices: Prices, day: date) -> str:
     held: set[Series] = set()
     for submission in submissions.values():
         held.update(submission.series.take(prices.trade_price_micros(submission.series) == UNPRICED))
+    held = {series for series in held if series.expiry >= day}
     named = ", ".join(map(str, sorted(held)[:_MOST_SERIES_NAMED])) + (", ..." if len(held) > _MOST_SERIES_NAMED else "")
     return f"{len(held):,} series that firms hold have no price and stay out of compression: {named}" if held else ""

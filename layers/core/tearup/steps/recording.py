@@ -93,6 +93,8 @@ class _Recorder:
         files = []
         if ended.prices_version_id:
             files.append(self._file("private", places.fixed_prices(self._day), ended.prices_version_id))
+        for firm, override in ended.consents.overrides.items() if ended.consents else ():
+            files += self._all("private", places.submission(self._day, firm, override.id)) if override.id else []
         if ended.offer:
             files.append(self._file("private", places.proposal(self._day, ended.number), ended.offer.version_id))
             files += self._all("private", places.token(self._day, ended.number, ""))

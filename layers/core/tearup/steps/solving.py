@@ -27,8 +27,8 @@ def solve(deployment: Deployment, day: date, seconds_left: float) -> Proposal | 
     cycle = deployment.records.cycle(day)
     if cycle.outcome or cycle.offer:
         return None
-    submissions, prices = fixed.market(deployment, cycle)
-    key = places.proposal(day, cycle.round)
+    market = fixed.market(deployment, cycle)
+    submissions, key = market.submissions, places.proposal(day, cycle.round)
     kept = stored.load_proposal(bucket.read(key)) if bucket.find(key) else None
 
     def keep(proposal: Proposal) -> None:
@@ -52,7 +52,7 @@ def solve(deployment: Deployment, day: date, seconds_left: float) -> Proposal | 
     keep(
         compress(
             submissions,
-            prices,
+            market.prices,
             seconds=seconds,
             seed=cycle.seed,
             gap_target=gap_target,

@@ -10,7 +10,7 @@ from tearup.cycle.cycle import Cycle, Phase
 from tearup.steps import reports
 from tearup.steps.day import kind_of
 
-PRICE_WARNING = timedelta(minutes=15)  # before the cutoff
+PRICE_WARNING = timedelta(minutes=15)  # before they are fixed
 TIME_TO_CLEAR = timedelta(minutes=5)
 
 
@@ -27,7 +27,7 @@ def look(deployment: Deployment) -> dict[str, bool]:
 
 
 def _is_overdue(cycle: Cycle) -> bool:
-    return bool(cycle.decided_at and clock.now() >= cycle.decided_at + TIME_TO_CLEAR)
+    return bool(cycle.decided_at and clock.now() >= max(cycle.decided_at, cycle.deadlines.clear_from) + TIME_TO_CLEAR)
 
 
 def _lacks_execution(deployment: Deployment, today: date, cycle: Cycle | None) -> bool:
@@ -42,7 +42,7 @@ def _lacks_prices(deployment: Deployment, cycle: Cycle) -> bool:
         cycle.multilateral
         and cycle.takes_prices
         and not cycle.outcome
-        and clock.now() >= cycle.deadlines.cutoff - PRICE_WARNING
+        and clock.now() >= cycle.deadlines.fixed_at - PRICE_WARNING
     )
     if not is_due or cycle.practice or deployment.venue.reference_data:
         return False

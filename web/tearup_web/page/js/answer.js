@@ -2,7 +2,7 @@
 
 import { api } from "./api.js";
 import { ask, card, field, fill, form, h, problems, say, slot } from "./dom.js";
-import { amount, count, time } from "./format.js";
+import { amount, count, isCme, time } from "./format.js";
 
 const TOKEN = /^\d{11}$/;
 
@@ -31,13 +31,16 @@ export function answerPanel(review, refresh) {
     if (!TOKEN.test(token)) throw new Error("The token is 11 digits: the first cell under the header of detail.csv.");
     if (!review.current) throw new Error("The proposal is still loading.");
     const { contracts_closed, series_traded, benefit, cost } = review.current;
-    const terms =
-      `${day.firm} closes ${count(contracts_closed)} contracts in ${count(series_traded)} series, for a benefit of ` +
-      `${amount(benefit)} at a cost of ${amount(cost)} ${day.currency}.`;
+    const size = `${count(contracts_closed)} contracts in ${count(series_traded)} series`;
+    const terms = isCme(day)
+      ? `${day.firm} trades ${size} at settlement prices, and its gross notional falls by ${amount(benefit)} ${day.currency}.`
+      : `${day.firm} closes ${size}, for a benefit of ${amount(benefit)} at a cost of ${amount(cost)} ${day.currency}.`;
+    const binding = `They are binding once every firm has approved${isCme(day) ? ", and operations have accepted" : ""}.`;
+    const ending = `This is final, and ends the proposal for every firm.${isCme(day) ? "" : " Two declines in a row mean a re-test."}`;
     const question =
       decision === "approve"
-        ? { title: "Approve these trades?", body: [h("p", terms), h("p", "They are binding once every firm has approved.")], confirm: "Approve the trades", kind: "approve" }
-        : { title: "Reject the proposal?", body: h("p", "This is final, and ends the proposal for every firm. Two declines in a row mean a re-test."), confirm: "Reject the proposal", kind: "danger" };
+        ? { title: "Approve these trades?", body: [h("p", terms), h("p", binding)], confirm: "Approve the trades", kind: "approve" }
+        : { title: "Reject the proposal?", body: h("p", ending), confirm: "Reject the proposal", kind: "danger" };
     ask({ ...question, action: () => record(decision, token) });
   }
 

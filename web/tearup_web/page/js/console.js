@@ -3,20 +3,21 @@
 import { api } from "./api.js";
 import { calendarCard } from "./console_calendar.js";
 import { firmsCard, reasonField } from "./console_firms.js";
-import { ask, button, card, figure, h, slot, table, tag } from "./dom.js";
-import { capital, count, dateAndTime, SERVICES, time } from "./format.js";
+import { ask, button, card, field, figure, h, slot, table, tag } from "./dom.js";
+import { capital, count, dateAndTime, isCme, SERVICES, time } from "./format.js";
 import { frame } from "./frame.js";
 
 const ANSWERS = { approve: ["good", "Approved"], reject: ["bad", "Rejected"], awaited: ["warn", "Awaited"], none: ["", "No answer"] };
-const COLUMNS = [["Firm"], ["File standing"], ["Refused files", "right"], ["Answer"], ["Wrong tokens", "right"]];
-const DEADLINES = [["Opens", "opens"], ["Cutoff", "cutoff"], ["Answers by", "answer_by"], ["Closes", "closes"]];
+const COLUMNS = [["Firm"], ["File standing"], ["Refused files", "right"], ["Answer"], ["Wrong tokens", "right"], [""]];
+const DEADLINES = [["Opens", "opens"], ["Cutoff", "cutoff"], ["Inputs by", "inputs_by"], ["Answers by", "answer_by"], ["Accept by", "accept_by"], ["Closes", "closes"]];
 const ORDERS = {
   start: ["Start", "This starts a day that the schedule did not.", "primary"],
+  accept: ["Accept", "Everyone has approved. Once you accept, the trades stand and the day cannot be cancelled.", "approve"],
   cancel: ["Cancel", "No trades will be made, the firms' files are taken back, and every firm is told.", "danger"],
   restart: ["Restart", "A cancelled day begins afresh from the firms' files, with new tokens. Any other carries on where it stopped.", "primary"],
 };
 
-function figures({ kind, phase, round, outcome, cleared_at, proposal, has_listing, has_prices, firms }) {
+function figures({ kind, phase, round, outcome, awaits_acceptance, cleared_at, proposal, has_listing, has_prices, firms }) {
   const submitted = firms.filter((firm) => firm.service).length;
   const awaited = firms.filter((firm) => firm.answer === "awaited").length;
   const loaded = (name, is) => `${name} ${is ? "loaded" : "not loaded"}`;
@@ -25,20 +26,32 @@ function figures({ kind, phase, round, outcome, cleared_at, proposal, has_listin
     figure("Phase", capital(phase ?? "not started"), `${capital(kind)} day${round > 1 ? `, round ${round}` : ""}`),
     figure("Submitted", `${submitted} of ${firms.length}`, `${loaded("Listing", has_listing)}; ${loaded("prices", has_prices)}`),
     figure("Gap", proposal ? `${(100 * proposal.gap).toFixed(3)}%` : "None yet", proposal && `${count(proposal.contracts)} contracts, ${proposal.firms} firms`),
-    figure("Outcome", capital(outcome ?? "none yet"), outcome === "approved" ? (cleared_at ? "Sent for clearing" : "Not yet cleared") : awaited > 0 && `${awaited} yet to answer`),
+    figure("Outcome", capital(outcome ?? (awaits_acceptance ? "yours to accept" : "none yet")), outcome === "approved" ? (cleared_at ? "Sent for clearing" : "Not yet cleared") : awaited > 0 && `${awaited} yet to answer`),
   );
 }
 
-function firmRows(firms, zone) {
+function firmRows(firms, zone, override) {
   const row = (firm) => [
     firm.firm,
     firm.service ? `${capital(SERVICES[firm.service])}, ${time(firm.received_at, zone)}` : h("span.quiet", "None"),
     firm.refused_files || "",
     firm.answer && tag(...ANSWERS[firm.answer]),
     firm.wrong_tokens ? tag("bad", firm.wrong_tokens) : "",
+    [capital(firm.notes.join("; ") || " "), " ", override && button("link", "Override…", () => override(firm.firm), { id: `override-${firm.firm}` })],
   ];
   const waitingFirst = firms.toSorted((one, other) => (other.answer === "awaited") - (one.answer === "awaited"));
   return firms.length > 0 && card("Submissions and answers", table("Submissions and answers", COLUMNS, waitingFirst.map(row)));
+}
+
+function override(date, firm, refresh) {
+  const about = h("p", "Its rows take the place of the firm's own for the same measure and scope. The firm and its clearing member are told.");
+  const file = field("Constraints file", h("input", { type: "file", name: "file" }), "With none, any override is lifted.");
+  async function action({ file, reason }) {
+    const limits = file.name ? btoa(Array.from(new Uint8Array(await file.arrayBuffer()), (byte) => String.fromCharCode(byte)).join("")) : null;
+    await api("PUT", `ops/days/${date}/overrides/${firm}`, { limits, reason });
+    await refresh(true);
+  }
+  ask({ title: `Override the limits of ${firm}?`, body: [about, file, reasonField(true)], confirm: "Override", action });
 }
 
 export function showConsole(me) {
@@ -53,10 +66,11 @@ export function showConsole(me) {
     const action = (values) => api("POST", `ops/days/${date}/${name}`, values).then(() => refresh(true));
     const body = [h("p", about), name !== "start" && reasonField(name === "cancel")];
     const open = () => ask({ title: `${verb} ${date}?`, body, confirm: `${verb} the day`, kind, action });
-    return button(name === "cancel" ? "danger" : "", `${verb}…`, open, { id: name });
+    return button(kind === "primary" ? "" : kind, `${verb}…`, open, { id: name });
   };
-  const controls = slot(".row", (date, phase, outcome, execution) => [
+  const controls = slot(".row", (date, phase, outcome, execution, awaitsAcceptance) => [
     execution && h("a", { href: execution.url, target: "_blank", rel: "noreferrer" }, `Execution: ${execution.status?.toLowerCase() ?? "missing"}`),
+    awaitsAcceptance && order("accept", date),
     order(phase ? "restart" : "start", date),
     phase && phase !== "closed" && outcome !== "approved" && order("cancel", date),
   ]);
@@ -64,18 +78,19 @@ export function showConsole(me) {
     alerts.map((alert) => h("p.note.warn", alert)),
     actions.map(({ at, by, what, reason }) => h("p.note", `${dateAndTime(at, zone)}: ${by} ${what}. ${reason}`)),
   ]);
-  const [totals, progress] = [slot("", figures), slot("", firmRows)];
+  const totals = slot("", figures);
+  const progress = slot("", (all, zone, date) => firmRows(all, zone, date && ((firm) => override(date, firm, refresh))));
   const [firms, calendar] = [firmsCard(), calendarCard(() => refresh())];
 
   function draw(day) {
     document.title = "Operations · Tearup";
     if (!chosen && document.activeElement !== picker) picker.value = day.date;
-    controls.show(day.date, day.phase, day.outcome, day.execution);
+    controls.show(day.date, day.phase, day.outcome, day.execution, day.awaits_acceptance);
     news.show(day.alerts, day.actions, day.time_zone);
     totals.show({ ...day, now: null });
-    progress.show(day.firms, day.time_zone);
+    progress.show(day.firms, day.time_zone, day.phase === "open" && isCme(day) && day.date);
     firms.update(day);
-    const next = day.phase !== "closed" && DEADLINES.find(([, name]) => new Date(day.deadlines[name]) > new Date(day.now) && !(name === "answer_by" && day.outcome));
+    const next = day.phase !== "closed" && DEADLINES.find(([, name]) => new Date(day.deadlines[name]) > new Date(day.now) && !(name === "answer_by" && day.awaits_acceptance) && !(name.endsWith("_by") && day.outcome));
     return next && [next[0], day.deadlines[next[1]]];
   }
 

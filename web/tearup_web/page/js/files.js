@@ -12,7 +12,14 @@ const ABOUT = {
   "detail.csv": "With the token",
   "trade.csv": "The trades",
   "limits.csv": "Limits at a bound",
+  "portfolio.csv": "The trades",
+  "summary.csv": "By future",
+  "per_option.csv": "By option",
+  "margin.csv": "Scanning risk",
+  "greeks.csv": "Greeks",
+  overrides: "Set by operations",
 };
+const kindOf = (name) => name.split("-")[0];
 
 export async function download(route) {
   h("a", { href: (await api("GET", route)).url, download: true }).click();
@@ -26,12 +33,12 @@ export function fileRow(route, name, about, problem, then = () => {}) {
 export function filesCard(refresh) {
   const problem = problems();
   const list = slot(".rows", (files) =>
-    files.map(({ name, size: bytes }) => fileRow(`files/${name}`, name, `${ABOUT[name]} · ${size(bytes)}`, problem, refresh)),
+    files.map(({ name, size: bytes }) => fileRow(`files/${name}`, name, `${ABOUT[kindOf(name)]} · ${size(bytes)}`, problem, refresh)),
   );
   const element = card("Downloads", list, problem);
   element.hidden = true;
   element.update = (day) => {
-    const files = Object.keys(ABOUT).flatMap((name) => day.files.filter((file) => file.name === name));
+    const files = Object.keys(ABOUT).flatMap((name) => day.files.filter((file) => kindOf(file.name) === name));
     element.hidden = !files.length;
     list.show(files);
   };
@@ -46,7 +53,7 @@ export function tasksCard(refresh) {
     return task.startsWith("Confirm") ? button("", "Confirm", confirm, { id: "understood" }) : tag("", "To do");
   };
   const list = slot(".stack", (tasks) =>
-    ["match", "multilateral"].map((service) => [
+    [...new Set(tasks.map((task) => task.service))].map((service) => [
       h("strong", capital(SERVICES[service])),
       tasks.filter((task) => task.service === service).map((task) => h(".task", h("span", task.task), mark(task))),
     ]),

@@ -3,8 +3,9 @@
 import { answerPanel } from "./answer.js";
 import { api } from "./api.js";
 import { button, closeDialogs, h, say, slot } from "./dom.js";
+import { cyclesCard } from "./cycles.js";
 import { filesCard, tasksCard } from "./files.js";
-import { time } from "./format.js";
+import { isCme, time } from "./format.js";
 import { frame } from "./frame.js";
 import { reportsCard } from "./reports.js";
 import { reviewPanels } from "./review.js";
@@ -19,10 +20,12 @@ const STEPS = [
   ["match files", "Match files"],
   ["closed", "Closed", "closes"],
 ];
+const CME_STEPS = [...STEPS.slice(0, 3), ["acceptance", "Acceptance", "answer_by"], ["outcome", "Outcome", "accept_by"], STEPS.at(-1)];
 const COUNTDOWNS = {
   "not open": ["Opens", "opens"],
   upload: ["Cutoff", "cutoff"],
   review: ["Answer by", "answer_by"],
+  acceptance: ["Acceptance by", "accept_by"],
   outcome: ["Closes", "closes"],
   "match files": ["Closes", "closes"],
 };
@@ -39,8 +42,9 @@ function headline(day) {
     case "not open":
       return ["Not open yet", `Files are taken from ${at("opens")} to ${at("cutoff")}.`];
     case "upload":
-      return ["Submit your positions", `Your latest valid file before ${at("cutoff")} counts.`];
+      return ["Submit your positions", `Your latest valid ${isCme(day) ? "portfolio and constraints count" : "file counts"}, until ${at("cutoff")}.`];
     case "stand by":
+      if (isCme(day)) return ["Stand by", `Clearing members review inputs until ${at("inputs_by")}. A proposal follows, here and by mail.`];
       return compresses(day)
         ? ["Stand by", "A proposal is being computed. It will appear here, and you will get a mail."]
         : ["Stand by", "Match files follow once any compression has ended."];
@@ -48,26 +52,29 @@ function headline(day) {
       if (!has_trades) return ["No trades for you", "You count as having approved, and need do nothing."];
       if (answer) return [`You have ${answer === "approve" ? "approved" : "rejected"}`, "The outcome will appear here."];
       return ["Review your proposal", `Nothing trades unless every firm approves. No answer by ${at("answer_by")} rejects.`];
+    case "acceptance":
+      return ["Awaiting acceptance"];
     case "outcome":
       return ["Today's outcome"];
     case "match files":
       return ["Match files are ready", `Download what you need before ${at("closes")}.`];
     case "closed":
-      return ["Closed for today", "Today's proposal and match files can no longer be downloaded."];
+      return ["Closed for today", "Today's files can no longer be downloaded."];
     default:
       return ["Cancelled"];
   }
 }
 
 function steps(state, deadlines, zone) {
-  const current = STEPS.findIndex(([name]) => name === state);
+  const all = deadlines.accept_by ? CME_STEPS : STEPS;
+  const current = all.findIndex(([name]) => name === state);
   const item = ([, label, deadline], at) =>
     h(`li.${at < current ? "past" : ""}`, { "aria-current": at === current && "step" }, label, deadline && h("span", time(deadlines[deadline], zone)));
-  return state !== "no service" && h("ol.steps", { "aria-label": "The day" }, STEPS.map(item));
+  return state !== "no service" && h("ol.steps", { "aria-label": "The day" }, all.map(item));
 }
 
 function notices(all, outcome) {
-  const tone = (notice) => (outcome === "approved" && notice.subject === "Proposal approved" ? "good" : "warn");
+  const tone = (notice) => (outcome === "approved" && /^Proposal (approved|accepted)/.test(notice.subject) ? "good" : "warn");
   return all.map((notice) => h(`p.note.${tone(notice)}`, h("strong", `${notice.subject}. `), notice.body));
 }
 
@@ -78,7 +85,8 @@ export function showFirm(me) {
   const news = slot(".stack", notices);
   const [upload, sent, review] = [uploadCard(refresh), sentCard(refresh), reviewPanels()];
   const [files, answer, tasks, reports] = [filesCard(refresh), answerPanel(review, refresh), tasksCard(refresh), reportsCard()];
-  const columns = h(".columns", h(".stack", h(".pair", upload, sent), review.details), h(".stack.side", files, answer, tasks, reports));
+  const cycles = cyclesCard(refresh);
+  const columns = h(".columns", h(".stack", h(".pair", upload, sent), review.details), h(".stack.side", files, answer, tasks, cycles, reports));
   const skip = button("link.skip", "Go to downloads and your answer", () => columns.querySelector(".side button").focus());
   let shown;
 
@@ -89,7 +97,7 @@ export function showFirm(me) {
     skip.hidden = !(day.state === "review" && day.proposal.has_trades);
     columns.classList.toggle("files-first", day.state === "match files");
     news.show(day.notices, day.outcome);
-    for (const part of [upload, sent, review, files, answer, tasks, reports]) part.update(day);
+    for (const part of [upload, sent, review, files, answer, tasks, cycles, reports]) part.update(day);
     const now = `${day.date} ${day.state} ${day.proposal?.round}`;
     if (now !== shown) closeDialogs();
     if (document.title !== `${heading} · Tearup`) {

@@ -32,4 +32,7 @@ export function duration(milliseconds) {
   return `${seconds >= 3600 ? `${Math.floor(seconds / 3600)}:` : ""}${two((seconds / 60) % 60)}:${two(seconds % 60)}`;
 }
 
+/** Whether a firm's day is at a venue of CME's style. */
+export const isCme = (day) => Boolean(day.deadlines.accept_by);
+
 export const SERVICES = { multilateral: "compression", match: "match files", both: "compression and match files" };

@@ -2,7 +2,7 @@
 
 import { api } from "./api.js";
 import { button, card, figure, fill, h, table } from "./dom.js";
-import { amount, count, percent, ratio } from "./format.js";
+import { amount, count, isCme, percent, ratio } from "./format.js";
 
 const FIRST_LIMITS = 10;
 const NEAR = 0.9;
@@ -75,8 +75,15 @@ function expiriesCard(expiries) {
   return card("Contracts before and after, by expiry", rows);
 }
 
-function totalsOf(review, currency) {
-  const [nearest] = review.limits;
+function totalsOf(review, day) {
+  const [{ currency }, [nearest]] = [day, review.limits];
+  const limit = nearest ? figure("Nearest limit", percent(nearest.share), `${nameOf(nearest)}; every limit is kept`) : figure("Nearest limit", "None");
+  if (isCme(day)) {
+    const traded = figure("Contracts traded", count(review.contracts_closed), `In ${count(review.series_traded)} series, at settlement prices`);
+    const after = review.expiries.reduce((sum, row) => sum + row.long_after + row.short_after, 0);
+    const left = figure("Contracts left", count(after), `Of ${count(review.contracts_before)}`);
+    return h("dl.figures", figure(`Notional falls by, ${currency}`, count(review.benefit), "Gross, by the futures' prices"), traded, left, limit);
+  }
   const isCredit = review.cost.startsWith("-");
   const share = percent(review.contracts_closed / (review.contracts_before || 1));
   return h(
@@ -84,7 +91,7 @@ function totalsOf(review, currency) {
     figure(`Benefit, ${currency}`, amount(review.benefit), "By your own close_benefit"),
     figure(`Cost, ${currency}`, amount(review.cost), isCredit ? "A credit, against your theos" : `${ratio(review.cost_benefit)} per unit of benefit`),
     figure("Contracts closed", count(review.contracts_closed), `${share} of yours, in ${count(review.series_traded)} series`),
-    figure("Nearest limit", percent(nearest.share), `${nameOf(nearest)}; every limit is kept`),
+    limit,
   );
 }
 
@@ -99,7 +106,7 @@ export function reviewPanels() {
       if (wanted !== key) return;
       panels.current = review;
       const isOff = day.outcome && day.outcome !== "approved";
-      fill(panels.totals, isOff && h("h2", "The proposal, which will not trade"), totalsOf(review, day.currency));
+      fill(panels.totals, isOff && h("h2", "The proposal, which will not trade"), totalsOf(review, day));
       fill(panels.details, limitsCard(review.limits), expiriesCard(review.expiries));
     } catch (error) {
       wanted = undefined; // the next poll tries again

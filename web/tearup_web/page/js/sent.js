@@ -43,13 +43,13 @@ export function sentCard(refresh) {
     const at = (sent) => time(sent.received_at, zone, { seconds: true });
     const row = (sent) => [
       at(sent),
-      capital(SERVICES[sent.request] ?? "withdrawal"),
+      capital(SERVICES[sent.request] ?? (sent.request === "withdraw" ? "withdrawal" : sent.request)),
       tag(TONES[sent.verdict], capital(sent.counts_for ? "stands" : sent.verdict)),
       (sent.report || sent.summary) && button("link", "Show", () => showReport(sent, zone), { id: `report-${sent.id}` }),
     ];
-    const state = standing
-      ? h("p.note.good", `Your file received at ${at(standing)} stands, for ${SERVICES[standing.counts_for]}.`)
-      : h("p.note.warn", "You have no valid file standing.");
+    const stands = () =>
+      standing.request in SERVICES ? `Your file received at ${at(standing)} stands, for ${SERVICES[standing.counts_for]}.` : "Your portfolio and constraints stand.";
+    const state = standing ? h("p.note.good", stands()) : h("p.note.warn", "You have no valid file standing.");
     const out = isOpen && standing && button("danger", "Withdraw", withdraw, { id: "withdraw" });
     return [state, table("Files sent", COLUMNS, all.map(row)), out && h(".row", out)];
   });

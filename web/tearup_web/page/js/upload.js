@@ -2,12 +2,19 @@
 
 import { api, postToS3 } from "./api.js";
 import { card, fill, form, h, problems, say } from "./dom.js";
-import { size } from "./format.js";
+import { isCme, size } from "./format.js";
 
 const ABOUT = {
   multilateral: ["Multilateral compression", "Closing trades within your limits, which you approve or reject."],
   match: ["Match files", "Shows you, and each firm on the other side, what the two of you could cross."],
 };
+
+const HALVES = {
+  portfolio: ["The Input Portfolio", "Your positions, by account."],
+  constraints: ["The Risk Constraints", "How far each measure of risk may change."],
+};
+
+const half = ([value, [name, about]]) => h("label.choice", h("input", { type: "radio", name: "half", value }), name, h("span.quiet", about));
 
 function choice(service) {
   const [box, about] = [h("input", { type: "checkbox", name: service }), h("span.quiet")];
@@ -28,6 +35,8 @@ export function uploadCard(refresh) {
   const progress = h("progress", { max: 1, hidden: true, "aria-label": "Upload" });
   const picker = h("input.unseen", { type: "file", onchange: () => choose(picker.files[0]) });
   const submit = h("button.primary", "Upload");
+  const barred = h("p.note.warn");
+  const halves = h("fieldset", h("legend", "This file is"), Object.entries(HALVES).map(half), barred);
   const over = (isOver) => () => zone.classList.toggle("over", isOver);
   const zone = h(
     "label.drop",
@@ -40,21 +49,23 @@ export function uploadCard(refresh) {
   function choose(next) {
     file = next;
     picker.value = ""; // so that choosing the same file again, once it is mended, is a change
-    fill(chosen, file ? `${file.name} (${size(file.size)})` : "Drop your position file here, or choose it");
+    fill(chosen, file ? `${file.name} (${size(file.size)})` : "Drop your file here, or choose it");
     fill(problem);
+    for (const radio of halves.querySelectorAll("input")) radio.checked = Boolean(file?.name.toLowerCase().includes(radio.value));
   }
 
   function drop(event) {
     over(false)();
     const { files } = event.dataTransfer;
     choose(files.length === 1 ? files[0] : undefined);
-    if (files.length > 1) fill(problem, "Drop one file. It must hold all of your positions.");
+    if (files.length > 1) fill(problem, "Drop one file at a time.");
   }
 
   async function upload(boxes) {
     if (!file) throw new Error("Choose a file first.");
-    const service = boxes.multilateral && boxes.match ? "both" : Object.keys(boxes)[0];
-    if (!service) throw new Error("Tick at least one service.");
+    const { half, ...ticked } = boxes;
+    const service = halves.hidden ? (ticked.multilateral && ticked.match ? "both" : Object.keys(ticked)[0]) : half;
+    if (!service) throw new Error(halves.hidden ? "Tick at least one service." : "Say which of the two files it is.");
     [progress.value, progress.hidden] = [0, false];
     try {
       await postToS3(await api("POST", "uploads", { service, size: file.size }), file, (share) => (progress.value = share));
@@ -68,12 +79,14 @@ export function uploadCard(refresh) {
 
   choose();
   const services = h("fieldset", h("legend", "Submit for"), multilateral, match);
-  const element = card("Position file", form(problem, upload, zone, services, progress, problem, h(".row", submit)));
+  const element = card("Position file", form(problem, upload, zone, services, halves, progress, problem, h(".row", submit)));
   element.hidden = true;
   element.update = (day) => {
     const standing = day.sent.find((sent) => sent.counts_for)?.counts_for;
     element.hidden = day.state !== "upload";
     if (element.hidden) return;
+    [services.hidden, halves.hidden, barred.hidden] = [isCme(day), !isCme(day), !day.barred.multilateral];
+    fill(barred, day.barred.multilateral);
     // Match files show other firms something of a position, so they are never ticked unasked.
     multilateral.update(day.barred.multilateral, standing !== "match");
     match.update(day.barred.match, standing === "match" || standing === "both");

@@ -40,7 +40,7 @@ def greeks(change: Change) -> bytes:
 def detail(change: Change, limited: LimitedBook, token: str) -> bytes:
     """As at Cboe, the token is the first cell under the header."""
     notional = change.gross(change.book.notional_micros, change.book.is_live.nonzero()[0])
-    rows = [(token, "Gross notional", *map(dollars, (*notional, notional[1] - notional[0])), "")]
+    rows: list[tuple[str, ...]] = [(token, "Gross notional", *map(dollars, (*notional, notional[1] - notional[0])), "")]
     for label, before, after, allowed in _uses(change, limited):
         rows.append(("", text_cell(label), *map(dollars, (before, after, after - before, allowed))))
     return table(_DETAIL, rows)
@@ -48,7 +48,9 @@ def detail(change: Change, limited: LimitedBook, token: str) -> bytes:
 
 def review(change: Change, limited: LimitedBook, submission: Submission, totals: Totals) -> Review:
     bars = [
-        LimitBar(label, LimitKind.CUSTOM, *map(dollars, (-allowed, moved, allowed)), abs(moved) / max(allowed, 1))
+        LimitBar(
+            label, LimitKind.CUSTOM, dollars(-allowed), dollars(moved), dollars(allowed), abs(moved) / max(allowed, 1)
+        )
         for label, before, after, allowed in _uses(change, limited)
         for moved in [after - before]
     ]

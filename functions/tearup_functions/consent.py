@@ -1,0 +1,29 @@
+"""Takes a clearing member's answer. Only the portal may call it, with the member of a verified login."""
+
+from datetime import date
+
+from aws_lambda_powertools.utilities.parser import parse
+from aws_lambda_powertools.utilities.typing import LambdaContext
+from pydantic import BaseModel
+
+from tearup import clock
+from tearup.cycle.consents import MemberAnswer
+from tearup.steps import consenting
+from tearup_functions.shared import Event, deployment, observed
+
+
+class _Answer(BaseModel):
+    date: date
+    member: str
+    login: str
+    firm: str
+    approves: bool
+    inputs: str = ""
+    round: int = 0
+
+
+@observed
+def handler(event: Event, _: LambdaContext) -> Event:
+    given = parse(event, _Answer)
+    consenting.take_answer(deployment(), given.date, MemberAnswer(at=clock.now(), **given.model_dump(exclude={"date"})))
+    return {}

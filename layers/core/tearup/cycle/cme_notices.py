@@ -1,0 +1,70 @@
+"""What a firm is told differently at a venue of CME's style."""
+
+from tearup.cycle.calendar import local_time
+from tearup.cycle.notices import Message, Notice, Notices
+from tearup.cycle.rounds import Outcome
+from tearup.domain.submission import Service
+
+ACCEPTED = Message(
+    "Proposal accepted", "Everyone has approved, and operations have accepted. The transfers follow this evening."
+)
+
+
+class CmeNotices(Notices):
+    def message(self, notice: Notice) -> Message | None:
+        own = {Notice.OVERRIDE: self._override, Notice.AGREED: self._agreed}
+        return own[notice]() if notice in own and not self.cycle.is_cancelled else super().message(notice)
+
+    def for_portal(self) -> list[Message]:
+        return list(filter(None, [*super().for_portal(), self._agreed(), self._override()]))
+
+    def _override(self) -> Message | None:
+        if not (self.cycle.consents and (override := self.cycle.consents.overrides.get(self.firm))):
+            return None
+        at = local_time(override.at, self.venue, seconds=True)
+        if not override.id:
+            return Message("Override lifted", f"At {at} operations lifted their override. Your own limits hold.")
+        return Message(
+            "Limits overridden",
+            f"At {at} operations set limits for you. They are in {override.file_name}, among the day's files, and "
+            "take the place of your own for the same measure and scope. You still approve or reject the proposal.",
+        )
+
+    def _agreed(self) -> Message | None:
+        if not (self.cycle.awaits_acceptance and self.firm in self.cycle.compressing_firms):
+            return None
+        deadline = self._time(self.cycle.deadlines.clear_from)
+        return Message("Everyone has approved", f"The trades stand if operations accept them before {deadline}.")
+
+    def _cutoff(self) -> Message | None:
+        is_registered = self.cycle.consents and self.firm in self.cycle.consents.registered
+        return super()._cutoff() if is_registered or self.cycle.practice else None
+
+    def _outcome(self) -> Message | None:
+        usual = super()._outcome()
+        return ACCEPTED if usual and self.cycle.outcome is Outcome.APPROVED else usual
+
+    def _cleared(self) -> Message | None:
+        body = f"They are dated the next business day. Your copy is in the portal, and in {self._reports}"
+        return super()._cleared() and Message("Transfers sent", body)
+
+    def _released(self) -> Message | None:
+        body = (
+            f"The cycle is complete, and takes effect today. confirmation.csv is in the portal, and in {self._reports}"
+        )
+        return super()._released() and Message("Compression confirmed", body)
+
+    def _close(self) -> Message | None:
+        return super()._close() and Message("The day is closed", "Today's proposal can no longer be downloaded.")
+
+    def _why_out(self) -> str:
+        if self.cycle.consents and self.firm in self.cycle.consents.removed:
+            return "Your clearing member rejected your inputs, or had to approve them and did not."
+        return super()._why_out()
+
+    @property
+    def _file_names(self) -> str:
+        return "five reports and detail.csv"
+
+    def _names_to_send(self, service: Service) -> str:
+        return "portfolio.csv and constraints.csv"

@@ -1,0 +1,67 @@
+"""Clearing members' answers, and the operator's overrides and acceptance, at a venue of CME's style."""
+
+import hashlib
+from datetime import date
+
+from tearup import clock
+from tearup.aws.deployment import Deployment
+from tearup.cme.constraints import Constraints, constraints_text, read_constraints
+from tearup.cme.participant import Participant
+from tearup.cme.stored import dump_constraints
+from tearup.cycle import consenting, places
+from tearup.cycle.actions import Action
+from tearup.cycle.consents import MemberAnswer, Override
+from tearup.cycle.cycle import Cycle
+from tearup.cycle.member_notices import clients_of
+from tearup.cycle.uploads import standing_file
+from tearup.errors import NotFound, NotNow, Refused
+from tearup.formats import stored
+from tearup.steps import answers
+
+
+def take_answer(deployment: Deployment, day: date, answer: MemberAnswer) -> None:
+    records = deployment.records
+    if answer.firm not in clients_of(answer.member, records.firms(), records.cycle(day)):
+        raise NotFound("You clear for no such firm.")
+    if answer.inputs and answer.approves:
+        standing = standing_file(records.receipts(day, answer.firm))
+        if not standing or standing.ids != answer.inputs:
+            raise NotNow("Those are not the inputs that stand. Review the firm's latest files.")
+    records.move_cycle(day, lambda cycle: consenting.answered(cycle, answer))
+    answers.count(deployment, day)
+
+
+def override(deployment: Deployment, day: date, firm: str, content: bytes | None, by: str, reason: str) -> None:
+    """With no content, it lifts the firm's override."""
+    what = f"{'lifted the override' if content is None else 'overrode the limits'} of {firm}"
+    action, override_id = Action(what, by, clock.now(), reason).with_reason_given(), ""
+    consenting.overridden(deployment.records.cycle(day), firm, "", action)  # refuses before anything is written
+    if content is not None:
+        text = constraints_text(limits := _limits_in(deployment, day, firm, content))
+        override_id = hashlib.sha256(text).hexdigest()[:20]
+        deployment.private_bucket.write_once(places.submission(day, firm, override_id), dump_constraints(limits))
+        deployment.firm_bucket.write_once(places.results(firm, day) + Override(override_id, action.at).file_name, text)
+    deployment.records.move_cycle(day, lambda cycle: consenting.overridden(cycle, firm, override_id, action))
+
+
+def accept(deployment: Deployment, day: date, by: str, reason: str) -> Cycle:
+    action = Action("accepted the proposal", by, clock.now(), reason)
+    deployment.records.cycle(day)
+    return deployment.records.move_cycle(day, lambda cycle: consenting.accepted(cycle, action))
+
+
+def end_acceptance(deployment: Deployment, day: date) -> Cycle:
+    return deployment.records.move_cycle(day, lambda cycle: consenting.lapsed(cycle, clock.now()))
+
+
+def _limits_in(deployment: Deployment, day: date, firm_id: str, content: bytes) -> Constraints:
+    bucket, firm = deployment.private_bucket, deployment.records.firm(firm_id)
+    if not firm:
+        raise NotFound(f"No firm {firm_id!r} is registered.")
+    if not bucket.find(places.listing(day)):
+        raise NotNow("The day has no listing to check the limits against. Load one with `tearup ops listing`.")
+    listing = stored.load_listing(bucket.read(places.listing(day)))
+    limits, report = read_constraints(content, listing, day, Participant.of(firm))
+    if not limits:
+        raise Refused(report.full().rstrip())
+    return limits

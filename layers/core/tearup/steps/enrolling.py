@@ -1,0 +1,44 @@
+"""Registering for a cycle, at a venue of CME's style."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from tearup import clock
+from tearup.aws.deployment import Deployment
+from tearup.cycle.calendar import DayKind, local_date, local_time, register_by
+from tearup.cycle.certification import Stage
+from tearup.cycle.enrolment import Enrolment
+from tearup.errors import NotFound, NotNow
+
+
+@dataclass(frozen=True)
+class ComingCycle:
+    date: date
+    register_by: datetime
+    contact: str  # empty unless the firm has registered
+
+
+def coming_cycles(deployment: Deployment, firm: str) -> list[ComingCycle]:
+    """None where firms need not register."""
+    if not deployment.venue.is_cme_style or deployment.stage is Stage.CERTIFICATION:
+        return []
+    today, configured = local_date(clock.now(), deployment.venue), deployment.records.configured_days()
+    return [
+        ComingCycle(day, register_by(deployment.venue, day), enrolment.contact if enrolment else "")
+        for day in (one.business_date for one in configured if one.kind is DayKind.MULTILATERAL)
+        if day >= today
+        for enrolment in [deployment.registry.enrolment(day, firm)]
+    ]
+
+
+def enrol(deployment: Deployment, firm: str, day: date, contact: str) -> ComingCycle:
+    """It binds the firm to nothing: one that then sends no files takes no part."""
+    venue = deployment.venue
+    if not (cycle := next((one for one in coming_cycles(deployment, firm) if one.date == day), None)):
+        raise NotFound(f"There is no cycle to register for on {day}.")
+    if clock.now() >= (deadline := cycle.register_by):
+        raise NotNow(
+            f"Registration for {day} closed on {local_date(deadline, venue)} at {local_time(deadline, venue)}."
+        )
+    deployment.registry.save_enrolment(Enrolment(firm, day, contact, clock.now()))
+    return ComingCycle(day, deadline, contact)
