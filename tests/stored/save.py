@@ -1,4 +1,5 @@
 """python -m tests.stored.save NAME runs a day, and saves what it stored as NAME.zip beside this file.
+A NAME that starts with cme gives a day in CME's style.
 
 Add a day whenever a stored format changes. Never replace one: users still hold what the earlier release wrote.
 """
@@ -13,10 +14,12 @@ from tearup.aws.clients import client
 from tearup.aws.trail_source import TrailInS3
 from tearup.cycle import places
 from tearup.cycle.settings import Settings
-from tearup.domain.venue import CBOE
+from tearup.domain.venue import CBOE, CME
+from tearup.operations import days
 from tearup.trail.sources import Folder
 from tearup_cli.local.enrol import enrol, enrol_member, enrol_operator
 from tearup_cli.local.runtime import local_stack
+from tests.day.cme_scenario import CmeScenario, constraints, enrol_all
 from tests.day.scenario import FIRMS, WEST, Scenario, position_file
 
 
@@ -38,6 +41,19 @@ def run_a_day(stack):
     return day
 
 
+def run_a_cme_day(stack):
+    enrol_all(stack)
+    (day := CmeScenario(stack)).begin(firms=("NORTH", "SOUTH", "WEST"))
+    days.override(stack.operator, day.date, "NORTH", constraints("NORTH", 0.5), "For the record")
+    day.member_answers("SOUTH", "inputs")
+    day.fix()
+    day.firms_approve()
+    day.member_answers("NORTH", "proposal")
+    day.accept()
+    day.close()
+    return day
+
+
 def save(day, name):
     with tempfile.TemporaryDirectory() as folder:
         Folder(Path(folder) / "record").save(TrailInS3(day.deployment, day.date))
@@ -49,5 +65,6 @@ def save(day, name):
 
 
 if __name__ == "__main__":
-    with local_stack(CBOE) as local:
-        save(run_a_day(local), sys.argv[1])
+    is_cme = sys.argv[1].startswith("cme")
+    with local_stack(CME if is_cme else CBOE) as local:
+        save((run_a_cme_day if is_cme else run_a_day)(local), sys.argv[1])

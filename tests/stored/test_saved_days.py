@@ -10,6 +10,7 @@ import pytest
 from tearup.aws import records, table
 from tearup.cycle.certification import Certification
 from tearup.cycle.cycle import Cycle
+from tearup.cycle.enrolment import Enrolment
 from tearup.cycle.settings import Settings
 from tearup.cycle.uploads import Receipt
 from tearup.domain.firm import Firm, Member
@@ -21,6 +22,7 @@ from tearup_cli.main import main
 KINDS = {
     **{"FIRMS": Firm, "MEMBERS": Member, "LOGINS": Login, "CERTIFICATIONS": Certification, "SETTINGS": Settings},
     **{"CALENDAR": records.ConfiguredDay, "CYCLES": Cycle, "RECEIPTS": Receipt, "MAIL": records._Sent},
+    "ENROLMENTS": Enrolment,
 }
 SAVED = sorted(path.stem for path in Path(__file__).parent.glob("*.zip"))
 
@@ -95,3 +97,18 @@ def test_a_record_with_good_hashes_fails_if_the_day_was_wrong(record, capsys):
     assert "SOUTH did not approve in time" in printed
     assert "benefit of the trades is not the one on record" in printed
     assert "its seal is not the one given" in printed
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        (lambda consents: consents.update(accepted=None), "The operator did not accept"),
+        (lambda consents: consents["answers"].pop(), "The clearing member of NORTH did not approve"),
+        (lambda consents: consents.update(overrides={}), "NORTH was not given the detail.csv"),
+    ],
+)
+def test_a_cme_record_fails_without_each_consent(tmp_path, capsys, change, said):
+    record = unpacked("cme-1", tmp_path) / "record"
+    resealed(record, "round-1", lambda entry: change(entry["round"]["consents"]))
+    assert main(["audit", str(record)]) == 1
+    assert said in capsys.readouterr().err

@@ -1,0 +1,177 @@
+"""`tearup cme`, from files to reports and transfers."""
+
+import json
+import re
+from collections import Counter
+from xml.etree import ElementTree
+
+import pytest
+
+from tearup_cli.main import main
+from tests.cme.recompute import check_results, rows_of
+from tests.cme_files import CALL, DAY, FAR, FUTURE, PUT, SETTLEMENTS, constraints_file, portfolio_file
+
+LOOSE = ("", "", "Global", {"Vega": "1e12,Absolute"})
+ACCOUNTS = "firm,firm_id,member,daily_volume,account,bond_account\n" + "".join(
+    f"{firm},{firm},BANK,30000,{account},PB\n" for firm in "ABC" for account in ("A1", "A2", "COMP")
+)
+
+
+def compress(market, day=DAY, seconds=20):
+    out = market / "out"
+    assert main(f"cme compress {market} --date {day} --out {out} --seed 1 --seconds {seconds}".split()) == 0
+    return out
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Each firm gets a portfolio, or its rows, and then rows of constraints. Gives each firm's trades."""
+
+    def run(overrides=(), **firms):
+        (tmp_path / "settlements.csv").write_bytes(SETTLEMENTS)
+        (tmp_path / "accounts.csv").write_text(ACCOUNTS)
+        for firm, (held, *limits) in firms.items():
+            (folder := tmp_path / "firms" / firm).mkdir(parents=True, exist_ok=True)
+            (folder / "portfolio.csv").write_bytes(
+                held if isinstance(held, bytes) else portfolio_file(*held, firm=firm)
+            )
+            (folder / "constraints.csv").write_bytes(constraints_file(*limits or [LOOSE], firm=firm))
+        if overrides:
+            (tmp_path / "firms/A/overrides.csv").write_bytes(constraints_file(*overrides, firm="A"))
+        out = compress(tmp_path)
+        return {
+            firm: {
+                row["P/C/F"] + row["Strike"]: qty
+                for row in rows_of(out / firm / "portfolio.csv")
+                if (qty := int(row["NetChangeLong"]) - int(row["NetChangeShort"]))
+            }
+            for firm in firms
+        }
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("limit", "sold"),
+    [
+        (LOOSE, 100),
+        (("", "", "Global", {"NOV": "155250,Absolute"}), 10),  # a call is worth 15,525
+        (("", "", "Global", {"NOV": "155249.99,Absolute"}), 9),
+        (("ES", "202812", "UndFutureExpiry", {"Delta": "0.305,Relative"}), 30),
+        (("ES", "", "OptionExpiry", {"Gamma": "20.5%,Relative"}), 20),
+        (("EW", "202811", "OptionExpiry", {"Vega": "0,Absolute"}), 100),
+        (("", "", "Global", {"SPAN": "0.405,Relative"}), 40),
+    ],
+)
+def test_each_tolerance_stops_the_trades_at_its_bound(run, limit, sold):
+    assert run(A=([(CALL, 100)], limit), B=([(CALL, -150)],))["A"] == {"C4125": -sold}
+
+
+def test_price_deviation_is_limited_for_each_position_and_for_the_portfolio(run):
+    held = portfolio_file((CALL, 100, "311.5"), (PUT, 100, "338"), firm="A", more=",Theo Price")
+    limit = "", "", "Global", {"Position Deviation": "2,Absolute", "Portfolio Deviation": "1000,Absolute"}
+    assert run(A=(held, limit), B=([(CALL, -100), (PUT, -100)],))["A"] == {"C4125": -20}
+
+
+def test_an_override_takes_the_place_of_the_firms_own_limit(run):
+    tight, loose = (("", "", "Global", {"Vega": f"{share},Relative"}) for share in (0, 0.505))
+    assert run([loose], A=([(CALL, 100)], tight), B=([(CALL, -100)],))["A"] == {"C4125": -50}
+
+
+def test_a_firm_opens_only_in_a_contract_that_it_sent_and_futures_hedge(run):
+    flat = "", "", "Global", {"Delta": "250000,Absolute"}  # a little over one future
+    assert run(A=([(CALL, 100)], flat), B=([(CALL, -100), (FUTURE, 0)],))["A"] == {"C4125": -2}
+
+    hedged = run(A=([(CALL, 100), (FUTURE, 0)], flat), B=([(CALL, -100), (FUTURE, 0)],))["A"]
+    assert hedged["C4125"] == -100
+    assert 50 <= hedged["F"] <= 55
+
+
+def test_the_summary_gives_the_reduction_beside_the_fair_maximum(run, tmp_path):
+    run(
+        A=([(CALL, 300), (FUTURE, -7)], ("", "", "Global", {"Vega": "0.101,Relative"})),
+        B=([(CALL, 100)], ("", "", "Global", {"Vega": "0,Absolute"})),
+        C=([(CALL, -200)],),
+    )
+    (row,) = rows_of(tmp_path / "out/A/summary.csv")
+
+    assert [row[name] for name in ("Num options Input", "Num options", "Num futures", "Net num futures")] == [
+        "300",
+        "270",
+        "7",
+        "-7",
+    ]
+    assert row["Gross notional(price based) Input"] == f"{300 * 4100 * 50}.00"
+    assert row["Gross notional (strike based)"] == f"{270 * 4125 * 50}.00"
+    assert row["Gross notional min fair value (price based)"] == f"{150 * 4100 * 50}.00"
+    assert (row["Compression(price based)%"], row["Max fair compression (price based)%"]) == ("10.00", "50.00")
+    assert rows_of(tmp_path / "out/A/margin.csv")[0]["% Change NOV After-Before"] == "-10.00"
+
+
+def test_the_reports_have_every_column_of_the_guide(run, tmp_path, shared):
+    run(A=([(CALL, 1)],), B=([(CALL, -1)],))
+    guide = (shared / "spec/cme-compression-guide.txt").read_text()
+    outputs = guide[guide.index("1. Margin Report\n") :].partition("Back Office")[0]
+    tables = re.split(r"^Fields?\tDescription\t?\n", outputs, flags=re.M)[1:6]
+
+    for name, table in zip(("margin", "summary", "per_option", "portfolio", "greeks"), tables, strict=True):
+        theirs = [line.partition("\t")[0] for line in table.partition("#")[0].splitlines() if re.match(r"[^\t]+\t", line)]
+        ours = rows_of(tmp_path / f"out/A/{name}.csv")[0]
+        assert [re.sub(r"\W", "", one.lower()) for one in ours] == [re.sub(r"\W", "", one.lower()) for one in theirs]
+
+
+def test_transfers_gather_sub_accounts_and_then_trade_in_the_compression_account(run, tmp_path):
+    rows = (CALL, 30, "COMP"), ("EW,202606,PUT,4000,202609", 5, ""), (FAR, 2, ""), ("EW,202811,CALL,4700,202812", 3, "")
+    held = portfolio_file(*rows, firm="A", more=",Compression Account") + f"A,A2,CME,{CALL},-10,\n".encode()
+    run(A=(held,), B=([(CALL, -15)],))
+
+    reports = ElementTree.parse(tmp_path / "out/A/transfers.fixml").findall(".//{*}TrdCaptRpt")
+    moved = Counter()
+    for report in reports:
+        sign = 1 if report.find("{*}RptSide").get("Side") == "1" else -1
+        moved[report.find(".//{*}Pty[@R='24']").get("ID"), report.find("{*}Instrmt").get("Sym")] += sign * int(
+            report.get("LastQty")
+        )
+    assert moved == {
+        **{("A1", "ESZ8 C4125"): -30, ("A2", "ESZ8 C4125"): 10, ("COMP", "ESZ8 C4125"): 5},
+        **{("A1", "EWX8 C4675"): -2, ("COMP", "EWX8 C4675"): 2},
+    }
+    last = reports[-1]
+    assert {
+        "TrdTyp": "3",
+        "TrdDt": "2026-06-30",
+        "BizDt": "2026-07-01",
+        "LastPx": "310.50",
+    }.items() <= last.attrib.items()
+    assert last.find("{*}Amt").get("Amt") == "232875.00"
+    assert last.find("{*}RptSide").get("ClOrdID") == f"CMPRS_{len(reports)}"
+    flags = {row["Strike"]: row["ExcludedFromCompression"] for row in rows_of(tmp_path / "out/A/portfolio.csv")}
+    assert flags == {"4125": "False", "4675": "False", "4000": "True", "4700": "True"}
+
+
+def test_every_bad_file_in_a_market_is_named_and_nothing_is_written(tmp_path, capsys):
+    assert main(f"cme sample {tmp_path} --date {DAY}".split()) == 0
+    for name in ("ALDER/portfolio.csv", "BIRCH/constraints.csv"):
+        (path := tmp_path / "firms" / name).write_bytes(path.read_bytes().replace(b"CME", b"ICE", 1))
+
+    assert main(f"cme compress {tmp_path} --date {DAY} --out {tmp_path}/out".split()) == 1
+    assert len(re.findall(r"(ALDER/portfolio|BIRCH/constraints)\.csv\nRefused", capsys.readouterr().err)) == 2
+    assert not (tmp_path / "out").exists()
+
+
+def test_each_firms_risk_recomputed_from_its_report_is_within_tolerance(tmp_path):
+    assert main(f"cme sample {tmp_path} --date {DAY}".split()) == 0
+    out = compress(tmp_path, seconds=5)
+
+    assert check_results(tmp_path, out) > 60
+    assert json.loads((out / "summary.json").read_text())["contracts"] > 0
+
+
+@pytest.mark.slow
+def test_on_the_real_report_too(tmp_path, shared):
+    assert main(["cme", "sample", str(tmp_path), "--settlements", str(shared / "data/cme/stleqt_2017-01-06.txt")]) == 0
+    out = compress(tmp_path, "2017-01-06", seconds=25)
+
+    assert len(list((tmp_path / "firms").iterdir())) == 8
+    assert check_results(tmp_path, out) > 500
+    assert json.loads((out / "summary.json").read_text())["contracts"] > 0

@@ -1,0 +1,183 @@
+"""Days in CME's style, on the stack: each mode of a clearing member, overrides, and the operator's acceptance."""
+
+import re
+from datetime import timedelta
+
+import pytest
+
+from tearup.cme.transfers import net_transferred
+from tearup.cycle import places
+from tearup.cycle.calendar import DayKind, register_by
+from tearup.cycle.rounds import Outcome
+from tearup.domain.firm import Approves
+from tearup.domain.venue import CME
+from tearup.steps.reports import next_business_day
+from tearup_cli.local.runtime import local_stack
+from tearup_cli.main import main
+from tests.cme_files import SETTLEMENTS
+from tests.day.checks import check_privacy, check_roles
+from tests.day.cme_scenario import CmeScenario, constraints, enrol_all, portfolio
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def stack():
+    with local_stack(CME) as stack:
+        enrol_all(stack)
+        yield stack
+
+
+@pytest.fixture
+def day(stack):
+    yield (day := CmeScenario(stack))
+    day.close()
+    check_roles(stack)
+    check_privacy(day)
+    assert day.take_dead_letters() == []
+    assert day.status == ("FAILED" if day.cycle.faulty else "SUCCEEDED")
+    for member, others in (("BANK", "SOUTH|WEST|TRUST"), ("TRUST", "NORTH|WEST|BANK")):
+        seen = "".join([*(mail.subject + mail.body for mail in day.mails(member)), *day.caller(member).seen])
+        assert not re.search("|".join([others, *day.tokens()]), seen)
+    assert main(["audit", "--date", str(day.date)]) == 0
+
+
+def sold(day, firm):
+    return -sum(
+        qty for series, qty in net_transferred(day.reports(firm)["transfers.fixml"]).items() if series.strike_micros
+    )
+
+
+def test_a_member_that_approves_inputs_counts_as_approving_the_proposal(day):
+    day.begin(Approves.INPUTS)
+    assert day.subjects("BANK") == ["Inputs of NORTH to review"]
+    assert day.caller("BANK").download("input-portfolio", "member/firms/NORTH/files") == portfolio("NORTH").decode()
+    day.caller("BANK").refused(404, "GET", "member/firms/SOUTH/files/input-portfolio")
+    theirs = day.seen_by_member("SOUTH")["inputs"]["about"]
+    day.caller("BANK").refused(404, "POST", "member/firms/SOUTH/answer", decision="reject", on="inputs", about=theirs)
+    assert day.member_answers("NORTH", "inputs") == day.member_answers("SOUTH", "inputs") == 200
+    day.fix()
+
+    assert day.accept() == 409
+    assert "Firm Id" in day.caller("BANK").download("margin.csv", "member/firms/NORTH/files")
+    day.caller("BANK").refused(404, "GET", "member/firms/NORTH/files/detail.csv")
+    day.firms_approve()
+    assert day.caller("NORTH").day["state"] == "acceptance"
+    assert day.subjects("operations")[-1] == "Accept the proposal"
+    day.answer("NORTH", "reject")
+    assert day.accept() == 200
+    day.reach("accept_by", -5)
+    assert (day.cycle.outcome, day.cycle.cleared_at) == (Outcome.APPROVED, None)
+    day.reach_transfers()
+
+    assert (sold(day, "NORTH"), sold(day, "SOUTH")) == (60, -60)
+    assert day.reports("BANK", places.MEMBER_REPORTS) == {
+        "NORTH/transfers.fixml": day.reports("NORTH")["transfers.fixml"]
+    }
+    day.close()
+    day.stack.run_schedule(effective := next_business_day(day.deployment, day.date), "EachMorning")
+    assert f'BizDt="{effective}"'.encode() in day.reports("NORTH")["transfers.fixml"]
+    assert day.reports("NORTH")["confirmation.csv"].decode().splitlines()[1] == f"NOR,{day.date},{effective},1,60"
+    assert day.subjects("BANK")[1:] == [
+        "Proposal ready",
+        "Proposal accepted",
+        "Transfers sent",
+        "Compression confirmed",
+    ]
+
+
+def test_a_member_that_asked_for_both_or_was_silent_on_inputs_must_approve_the_proposal(day):
+    day.begin(Approves.BOTH)
+    day.member_answers("NORTH", "inputs")
+    day.fix()
+    day.firms_approve()
+    for firm in ("NORTH", "SOUTH"):
+        assert day.cycle.awaits_answers
+        assert day.seen_by_member(firm)["proposal"]["is_needed"]
+        assert day.member_answers(firm, "proposal", about="2") == 409
+        assert day.member_answers(firm, "proposal") == 200
+    day.accept()
+    day.reach_transfers()
+    assert sold(day, "NORTH") == 60
+
+
+def test_a_members_rejection_of_the_proposal_ends_the_cycle(day):
+    day.begin(Approves.PROPOSAL)
+    day.member_answers("SOUTH", "inputs")
+    day.fix()
+    day.firms_approve()
+    day.member_answers("NORTH", "proposal", "reject")
+
+    assert (day.member_answers("NORTH", "proposal"), day.accept()) == (409, 409)
+    day.reach_transfers()
+    assert (day.cycle.outcome, day.reports("SOUTH")) == (Outcome.DECLINED, {})
+    assert all("Proposal not approved" in day.subjects(party) for party in ("NORTH", "SOUTH", "BANK", "TRUST"))
+
+
+def test_a_rejected_input_removes_that_firm_and_the_operators_silence_trades_nothing(day):
+    day.begin(firms=("NORTH", "SOUTH", "WEST"))
+    day.member_answers("NORTH", "inputs")
+    day.member_answers("SOUTH", "inputs", "reject")
+    day.upload("SOUTH", "portfolio.csv", portfolio("SOUTH", -50))
+    day.fix()
+
+    assert day.cycle.offer.traders == ("NORTH", "WEST")
+    assert day.told("SOUTH", "Your clearing member rejected your inputs")
+    assert (day.files("SOUTH"), day.member_answers("SOUTH", "inputs")) == (set(), 409)
+    day.firms_approve()
+    day.reach_transfers()
+    assert (day.accept(), day.cycle.outcome, day.reports("NORTH")) == (409, Outcome.NOT_ACCEPTED, {})
+    assert "Proposal not accepted" in day.subjects("WEST")
+
+
+def test_an_override_is_told_to_both_and_needs_the_members_approval_of_the_proposal(day, tmp_path, capsys):
+    day.begin(Approves.INPUTS)
+    (file := tmp_path / "limits.csv").write_bytes(constraints("NORTH", 7))
+    order = ["ops", "override", "NORTH", str(file), "--date", str(day.date), "--reason", "Too loose"]
+    assert main(order) == 1
+    assert "A relative tolerance is above 1" in capsys.readouterr().err
+    file.write_bytes(constraints("NORTH", 0.255))
+    assert main(order) == 0
+    for firm in ("NORTH", "SOUTH"):
+        day.member_answers(firm, "inputs")
+
+    assert day.subjects("NORTH")[-1] == day.subjects("BANK")[-1] == "Limits overridden"
+    name = day.seen_by_member("NORTH")["files"][-1]
+    assert "0.255,Relative" in day.caller("NORTH").download(name)
+    day.fix()
+    assert (main(order), day.cycle.offer.contracts) == (1, 50)
+    day.firms_approve()
+    day.reach("answer_by", 10)
+    assert day.cycle.outcome is Outcome.DECLINED
+
+
+def test_a_firm_needs_its_registration_two_files_that_agree_and_an_approval_of_those_files(day, tmp_path):
+    north, east = day.caller("NORTH"), day.caller("EAST")
+    north.refused(404, "POST", f"cycles/{day.date}/registration")
+    day.records.configure_day(day.date, DayKind.MULTILATERAL)
+    day.stack.clock.set((deadline := register_by(CME, day.date)) - timedelta(minutes=1))
+    assert north.ok("POST", f"cycles/{day.date}/registration")["contact"] == "north@example.com"
+    day.stack.clock.set(deadline)
+    assert "18:00" in east.refused(409, "POST", f"cycles/{day.date}/registration")
+    (file := tmp_path / "settlements.csv").write_bytes(SETTLEMENTS)
+    assert main(["ops", "listing", str(file), "--date", str(day.date)]) == 0
+    day.begin(Approves.INPUTS, firms=("SOUTH",))
+
+    east.refused(403, "POST", "uploads", service="portfolio", size=5)
+    north.refused(400, "POST", "uploads", service="both", size=5)
+    day.upload("EAST", "portfolio.csv", portfolio("EAST"))
+    assert day.told("EAST", "You did not register")
+    assert north.upload(portfolio("NORTH"), "portfolio")["counts_for"] is None
+    assert day.told("NORTH", "Send your constraints too.")
+    day.upload("NORTH", "constraints.csv", constraints("NORTH").replace(b"Vega", b"Position Deviation"))
+    assert "need a Theo Price" in north.day["notices"][0]["body"]
+    day.upload("NORTH", "constraints.csv", constraints("NORTH"))
+    day.member_answers("NORTH", "inputs", about=(first := day.seen_by_member("NORTH")["inputs"]["about"]))
+    day.upload("NORTH", "portfolio.csv", portfolio("NORTH", 900))
+    assert day.member_answers("NORTH", "inputs", about=first) == 409
+    day.reach("cutoff")
+    day.upload("SOUTH", "constraints.csv", constraints("SOUTH"))
+    assert day.told("SOUTH", "after the cutoff at 15:00")
+    day.fix()
+
+    assert (day.cycle.consents.removed, day.cycle.outcome) == (("NORTH",), Outcome.TOO_FEW)
