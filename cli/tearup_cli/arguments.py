@@ -2,10 +2,12 @@
 
 import argparse
 import math
+import os
 import re
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from pathlib import Path
 from typing import Any
 
 from tearup.domain.scan import Scan
@@ -69,8 +71,21 @@ def add_venue(parser: argparse.ArgumentParser, *, any_style: bool = False) -> No
     parser.add_argument("--venue", type=read, default=CBOE, help=f"{choices}, or settings as JSON (default: cboe)")
 
 
+def add_stack(parser: argparse.ArgumentParser) -> None:
+    stack = os.environ.get("TEARUP_STACK", "Tearup")
+    parser.add_argument("--stack", default=stack, help="the stack's name (default: $TEARUP_STACK or Tearup)")
+
+
+def add_house_files(parser: argparse.ArgumentParser, about: str) -> None:
+    parser.add_argument("files", type=Path, nargs="+", metavar="FILE", help=about)
+    parser.add_argument("--positions", type=Path, required=True, metavar="CSV", help="the day's gross positions")
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the reports")
+    late = "a PCS file that came after 19:30 CT; may be repeated"
+    parser.add_argument("--morning", type=Path, action="append", default=[], metavar="FILE", help=late)
+
+
 def add_scan(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("the scanning risk, at a venue of CME's style")
+    group = parser.add_argument_group("the scanning risk")
     for name, (flag, about) in _SCAN.items():
         group.add_argument(
             flag, dest=name, type=_decimal, metavar="N", help=f"{about} (at first: {getattr(Scan, name)})"

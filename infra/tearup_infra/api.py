@@ -5,6 +5,7 @@ import json
 from aws_cdk import aws_apigatewayv2 as gateway
 from aws_cdk import aws_apigatewayv2_authorizers as authorizers
 from aws_cdk import aws_apigatewayv2_integrations as integrations
+from aws_cdk import aws_lambda as lambda_
 from aws_cdk import aws_logs as logs
 from constructs import Construct
 
@@ -36,11 +37,14 @@ class Api(Construct):
         for path, method in _OPEN.items():
             for route in self.http.add_routes(path=path, methods=[gateway.HttpMethod(method)], integration=session):
                 accept(route, "APIG4", "It is how a token is got, or the description of the API.")
-        authorizer = authorizers.HttpUserPoolAuthorizer("Token", logins.pool, user_pool_clients=[logins.client])
+        self._authorizer = authorizers.HttpUserPoolAuthorizer("Token", logins.pool, user_pool_clients=[logins.client])
         for path, function in _SIGNED_IN.items():
-            self.http.add_routes(
-                path=path,
-                integration=integrations.HttpLambdaIntegration(function.capitalize(), functions[function]),
-                authorizer=authorizer,
-                authorization_scopes=["aws.cognito.signin.user.admin"],  # so an access token, and not an id token
-            )
+            self.route_signed_in(path, function.capitalize(), functions[function])
+
+    def route_signed_in(self, path: str, name: str, function: lambda_.IFunction) -> None:
+        self.http.add_routes(
+            path=path,
+            integration=integrations.HttpLambdaIntegration(name, function),
+            authorizer=self._authorizer,
+            authorization_scopes=["aws.cognito.signin.user.admin"],  # so an access token, and not an id token
+        )

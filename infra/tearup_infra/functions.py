@@ -55,7 +55,7 @@ class Functions(Construct):
         solver_memory_mb: int,
     ) -> None:
         super().__init__(scope, name)
-        self._environment, self._statements = environment, statements
+        self._environment = environment
         self.dead_letters = sqs.Queue(
             self,
             "DeadLetters",
@@ -64,32 +64,36 @@ class Functions(Construct):
             enforce_ssl=True,
         )
         accept(self.dead_letters, "SQS3", "It is the dead-letter queue.")
-        layer = lambda_.LayerVersion(
+        self._layer = lambda_.LayerVersion(
             self, "Core", code=lambda_.Code.from_asset(str(bundles.layer)), compatible_runtimes=[_RUNTIME]
         )
-        code = lambda_.Code.from_asset(str(bundles.handlers))
-        self._by_name: dict[str, lambda_.Function] = {}
-        for function, sizing in _SIZES.items():
-            if function not in statements:
-                continue
-            self._by_name[function] = lambda_.Function(
-                self,
-                function.capitalize(),
-                runtime=_RUNTIME,
-                code=code,
-                handler=_handler(function),
-                layers=[layer],
-                **self._settings(function, sizing),
-            )
+        self._code = lambda_.Code.from_asset(str(bundles.handlers))
+        self._by_name = {
+            name: self.make(self, name, _SIZES[name], statements[name]) for name in statements if name in _SIZES
+        }
         self._by_name["solve"] = lambda_.DockerImageFunction(
             self,
             "Solve",
             code=lambda_.DockerImageCode.from_image_asset(
                 str(bundles.image), cmd=[_handler("solve")], platform=images.Platform.LINUX_AMD64
             ),
-            **self._settings("solve", Sizing(solver_memory_mb, 2048, 900)),
+            **self._settings(self, "solve", Sizing(solver_memory_mb, 2048, 900), statements["solve"]),
         )
-        accept(self, "L1", f"The layer is bundled for Python {PYTHON}, and checked on it.")
+
+    def make(self, scope: Construct, name: str, sizing: Sizing, statements: Statements) -> lambda_.Function:
+        """A function with the stack's code, layer and environment."""
+        settings = self._settings(scope, name, sizing, statements)
+        function = lambda_.Function(
+            scope,
+            _id(name),
+            runtime=_RUNTIME,
+            code=self._code,
+            handler=_handler(name),
+            layers=[self._layer],
+            **settings,
+        )
+        accept(function, "L1", f"The layer is bundled for Python {PYTHON}, and checked on it.")
+        return function
 
     def __getitem__(self, function: str) -> lambda_.Function:
         return self._by_name[function]
@@ -101,11 +105,11 @@ class Functions(Construct):
         self[called].grant_invoke(self[caller])
         self[caller].add_environment(f"{called.capitalize()}Function", self[called].function_name)
 
-    def _settings(self, function: str, sizing: Sizing) -> dict[str, Any]:
-        log_group = logs.LogGroup(self, f"{function.capitalize()}Logs", retention=logs.RetentionDays.ONE_YEAR)
-        role = iam.Role(self, f"{function.capitalize()}Role", assumed_by=iam.ServicePrincipal("lambda.amazonaws.com"))
+    def _settings(self, scope: Construct, function: str, sizing: Sizing, statements: Statements) -> dict[str, Any]:
+        log_group = logs.LogGroup(scope, f"{_id(function)}Logs", retention=logs.RetentionDays.ONE_YEAR)
+        role = iam.Role(scope, f"{_id(function)}Role", assumed_by=iam.ServicePrincipal("lambda.amazonaws.com"))
         log_group.grant_write(role)
-        for statement in self._statements[function]:
+        for statement in statements:
             role.add_to_policy(statement)
         return {
             "role": role,
@@ -117,6 +121,10 @@ class Functions(Construct):
             "tracing": lambda_.Tracing.ACTIVE,
             "dead_letter_queue": self.dead_letters if function in CALLED_ASYNCHRONOUSLY else None,
         }
+
+
+def _id(function: str) -> str:
+    return function.title().replace("_", "")
 
 
 def _handler(function: str) -> str:

@@ -1,5 +1,7 @@
 """The alarms, which mail operations and say what to do, and the dashboard."""
 
+from collections.abc import Mapping
+
 from aws_cdk import Duration, Stack
 from aws_cdk import aws_apigatewayv2 as gateway
 from aws_cdk import aws_cloudwatch as cloudwatch
@@ -22,6 +24,7 @@ _ADVICE = {
     "DeadLetters": "An event failed three times. Mend the cause, and run `tearup ops redrive`.",
     "MissingPrices": "There are no prices for today's compression. Load them with `tearup ops prices`.",
     "FailedMail": "SES did not take a message. Check its quota and the sender, and run `tearup ops redrive`.",
+    "HouseFailed": "A PCS or CGM step failed, or the day has no positions. Read the house function's log.",
     "LargeGap": "The proposal is far from its bound. It is valid. See the gap in `tearup ops status`.",
     "WrongTokens": "Many wrong approval tokens were sent. `tearup ops status` shows by which firm. Call that firm.",
 }
@@ -38,6 +41,7 @@ class Monitoring(Construct):
         api: gateway.HttpApi,
         operations: str,
         large_gap_percent: float,
+        more: Mapping[str, cloudwatch.Metric],
     ) -> None:
         super().__init__(scope, name)
         self._alarms: list[cloudwatch.Alarm] = []
@@ -50,6 +54,8 @@ class Monitoring(Construct):
         self._alarm("FailedMail", self._metric("MailFailures"))
         self._alarm("LargeGap", self._metric("Gap", "Maximum"), large_gap_percent)
         self._alarm("WrongTokens", self._metric("WrongTokens", period=WATCH_EVERY), 5)
+        for alarm, metric in more.items():
+            self._alarm(alarm, metric)
         self._alarm("WatchSilent", self._metric("MissingExecution", "SampleCount", Duration.minutes(15)), is_floor=True)
         self._dashboard(functions, machine, api)
 

@@ -14,6 +14,7 @@ from tearup_infra.api import Api
 from tearup_infra.bundles import Bundles
 from tearup_infra.day import Day
 from tearup_infra.functions import CALLED_ASYNCHRONOUSLY, Functions
+from tearup_infra.house import House
 from tearup_infra.logins import Logins
 from tearup_infra.monitoring import Monitoring
 from tearup_infra.nag import accept_what_cdk_adds
@@ -63,6 +64,7 @@ class TearupStack(Stack):
         self._on_uploads(storage, functions)
         api.route(functions, logins)
         add_schedules(self, options.venue, functions)
+        house = House(self, "House", reach, functions, api, options.sftp_keys) if options.house else None
         Monitoring(
             self,
             "Monitoring",
@@ -71,11 +73,13 @@ class TearupStack(Stack):
             api=api.http,
             operations=described["Operations"],
             large_gap_percent=options.large_gap_percent,
+            more=house.alarms if house else {},
         )
 
         people = People(self, "People", reach, functions)
         for name, value in {
             **described,
+            **(house.outputs if house else {}),
             **{f"{name.capitalize()}Function": functions[name].function_name for name in CALLED_ASYNCHRONOUSLY},
             "DeadLetters": functions.dead_letters.queue_url,
             **{f"{name}Policy": policy.managed_policy_arn for name, policy in people.policies.items()},

@@ -115,7 +115,9 @@ def test_the_reports_have_every_column_of_the_guide(run, tmp_path, shared):
     tables = re.split(r"^Fields?\tDescription\t?\n", outputs, flags=re.M)[1:6]
 
     for name, table in zip(("margin", "summary", "per_option", "portfolio", "greeks"), tables, strict=True):
-        theirs = [line.partition("\t")[0] for line in table.partition("#")[0].splitlines() if re.match(r"[^\t]+\t", line)]
+        theirs = [
+            line.partition("\t")[0] for line in table.partition("#")[0].splitlines() if re.match(r"[^\t]+\t", line)
+        ]
         ours = rows_of(tmp_path / f"out/A/{name}.csv")[0]
         assert [re.sub(r"\W", "", one.lower()) for one in ours] == [re.sub(r"\W", "", one.lower()) for one in theirs]
 

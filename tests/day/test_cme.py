@@ -51,8 +51,8 @@ def sold(day, firm):
 def test_a_member_that_approves_inputs_counts_as_approving_the_proposal(day):
     day.begin(Approves.INPUTS)
     assert day.subjects("BANK") == ["Inputs of NORTH to review"]
-    assert day.caller("BANK").download("input-portfolio", "member/firms/NORTH/files") == portfolio("NORTH").decode()
-    day.caller("BANK").refused(404, "GET", "member/firms/SOUTH/files/input-portfolio")
+    assert day.caller("BANK").download("input-portfolio.csv", "member/firms/NORTH/files") == portfolio("NORTH").decode()
+    day.caller("BANK").refused(404, "GET", "member/firms/SOUTH/files/input-portfolio.csv")
     theirs = day.seen_by_member("SOUTH")["inputs"]["about"]
     day.caller("BANK").refused(404, "POST", "member/firms/SOUTH/answer", decision="reject", on="inputs", about=theirs)
     assert day.member_answers("NORTH", "inputs") == day.member_answers("SOUTH", "inputs") == 200

@@ -60,3 +60,19 @@ def test_the_schedule_keeps_new_york_time(template):
 
     assert schedule["ScheduleExpression"] == "cron(55 12 * * ? *)"
     assert schedule["ScheduleExpressionTimezone"] == "America/New_York"
+
+
+@pytest.mark.slow
+def test_the_clearing_house_and_its_sftp_server_are_there_only_if_asked_for(template):
+    assert not [name for name in template["Resources"] if "House" in name]
+    whole = template_for(CBOE, house="on", sftp=json.dumps({"BANK": "ssh-ed25519 AAAA", "TRUST": ["ssh-rsa AAAA"]}))
+
+    assert set(functions(whole)) - set(functions(template)) == {"house", "house_api"}
+    assert len(list(resources(whole, "AWS::Transfer::Server"))) == 1
+    for _, user in resources(whole, "AWS::Transfer::User"):
+        (policy,) = (
+            found
+            for _, found in resources(whole, "AWS::IAM::Policy")
+            if found["Roles"] == [{"Ref": user["Role"]["Fn::GetAtt"][0]}]
+        )
+        assert set(re.findall(r"house/([^/]*)/", json.dumps([policy["PolicyDocument"], user]))) == {user["UserName"]}

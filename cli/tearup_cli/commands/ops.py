@@ -1,7 +1,6 @@
 """`tearup ops`: operate a deployed stack, with the AWS credentials and region of the shell."""
 
 import argparse
-import os
 from collections.abc import Callable
 from pathlib import Path
 
@@ -19,8 +18,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
     def action(name: str, summary: str) -> argparse.ArgumentParser:
         command = arguments.add_action(actions, name, summary)
-        stack = os.environ.get("TEARUP_STACK", "Tearup")
-        command.add_argument("--stack", default=stack, help="the stack's name (default: $TEARUP_STACK or Tearup)")
+        arguments.add_stack(command)
         return command
 
     for declare_some in (_firms, _certification, _market, _days, _cme_style):

@@ -32,7 +32,10 @@ def run(args: argparse.Namespace) -> int:
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     day = args.date or datetime.now(ZoneInfo(args.venue.time_zone)).date()
-    with local_stack(args.venue, Stage(args.stage), args.port) as stack, tempfile.TemporaryDirectory() as folder:
+    with (
+        local_stack(args.venue, Stage(args.stage), args.port, house=True) as stack,
+        tempfile.TemporaryDirectory() as folder,
+    ):
         practice = Practice(stack, Path(folder), day)
         stack.gateway.practice = controls(practice)
         aws = f"AWS_ENDPOINT_URL={os.environ['AWS_ENDPOINT_URL']} AWS_DEFAULT_REGION={REGION}"

@@ -107,7 +107,9 @@ def _running(machines: list[Any]) -> int:
 
 
 @contextmanager
-def local_stack(venue: Venue, stage: Stage = Stage.PRODUCTION, port: int = 0) -> Iterator[LocalStack]:
+def local_stack(
+    venue: Venue, stage: Stage = Stage.PRODUCTION, port: int = 0, *, house: bool = False
+) -> Iterator[LocalStack]:
     """While it is open, every AWS call of this process goes to it. So only one can be open at a time."""
     by_arn: dict[str, Function] = {}
     by_id: dict[str, Function] = {}
@@ -116,7 +118,7 @@ def local_stack(venue: Venue, stage: Stage = Stage.PRODUCTION, port: int = 0) ->
     with ExitStack() as stack:
         gateway = Gateway(port)
         stack.callback(gateway.stop)
-        template = template_for(venue, stage)
+        template = template_for(venue, stage, house="on" if house else "off")
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="tearup-", ignore_cleanup_errors=True)))
         clock = Clock(folder / "clock")
         stack.enter_context(mock_aws(clock, lambda arn, event: by_arn[arn].invoke(event), events))

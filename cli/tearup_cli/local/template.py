@@ -42,8 +42,9 @@ def evaluate(node: Any, values: dict[str, str]) -> Any:
     return node
 
 
-def template_for(venue: Venue, stage: Stage = Stage.PRODUCTION) -> Template:
+def template_for(venue: Venue, stage: Stage = Stage.PRODUCTION, **options: str) -> Template:
     context = {"local": "true", "stack": STACK, "venue": venue.to_json(), "stage": stage.value}
+    context |= {"house": "off", **options}
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "tearup"
     kept = cache / f"{_digest(context)}.template.json"
     with suppress(OSError, ValueError):

@@ -18,12 +18,12 @@ _REFUSED = "Refused: 400 bad input or wrong token, 401 not signed in, 403 not al
 
 @router.get("/api/openapi.json", include_in_schema=False)
 def serve() -> dict[str, Any]:
-    return document()
+    return document_of(session_routes.router, firm_routes.router, member_routes.router, operator_routes.router)
 
 
 @cache
-def document() -> dict[str, Any]:
-    app = resolver(session_routes.router, firm_routes.router, member_routes.router, operator_routes.router)
+def document_of(*routers: APIGatewayHttpRouter) -> dict[str, Any]:
+    app = resolver(*routers)
     made: dict[str, Any] = json.loads(app.get_openapi_json_schema(title="Tearup", version="1", description=_ABOUT))
     schemas = made["components"]["schemas"]
     for unused in [name for name in schemas if name.endswith("ValidationError")]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from botocore.exceptions import ClientError
 
@@ -86,8 +86,9 @@ class Bucket:
             extra = {"ContentType": _type_of(path.name)}
             self._s3.upload_file(str(path), self.name, prefix + path.name, ExtraArgs=extra)
 
-    def copy_from(self, source: "Bucket", source_key: str, key: str) -> None:
-        self._s3.copy_object(Bucket=self.name, Key=key, CopySource={"Bucket": source.name, "Key": source_key})
+    def copy_from(self, source: "Bucket", source_key: str, key: str, version_id: str = "") -> None:
+        copied: Any = {"Bucket": source.name, "Key": source_key} | ({"VersionId": version_id} if version_id else {})
+        self._s3.copy_object(Bucket=self.name, Key=key, CopySource=copied)
 
     def hide(self, keys: list[str]) -> None:
         """Put a delete marker on each object. Its versions stay, out of reach of those who may not read versions."""

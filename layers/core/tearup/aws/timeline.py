@@ -1,6 +1,7 @@
 """The state machine that sequences a day."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
@@ -27,14 +28,8 @@ class Timeline:
             "clear_at": deadlines.clear_from + GRACE,
             "closes": deadlines.closes,
         }
-        day: dict[str, object] = {"date": str(cycle.business_date), "attempt": cycle.attempt}
-        day |= {name: _timestamp(moment) for name, moment in moments.items()}
-        name = _name(cycle.business_date, cycle.attempt)
-        try:
-            client("stepfunctions").start_execution(stateMachineArn=self.arn, name=name, input=json.dumps(day))
-        except ClientError as error:
-            if error_code(error) != "ExecutionAlreadyExists":
-                raise
+        day = {"date": str(cycle.business_date), "attempt": cycle.attempt}
+        start_execution(self.arn, _name(cycle.business_date, cycle.attempt), day, moments)
 
     def end_wait(self, task_token: str) -> None:
         try:
@@ -69,6 +64,15 @@ class Timeline:
             if error_code(error) != "ExecutionDoesNotExist":
                 raise
             return None
+
+
+def start_execution(arn: str, name: str, facts: Mapping[str, object], moments: Mapping[str, datetime]) -> None:
+    given = {**facts, **{key: _timestamp(moment) for key, moment in moments.items()}}
+    try:
+        client("stepfunctions").start_execution(stateMachineArn=arn, name=name, input=json.dumps(given))
+    except ClientError as error:
+        if error_code(error) != "ExecutionAlreadyExists":
+            raise
 
 
 def _name(day: date, attempt: int) -> str:

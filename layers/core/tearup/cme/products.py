@@ -11,6 +11,7 @@ import holidays
 from tearup.formats.tabular.findings import Rule, Unreadable
 
 FUTURE = "F"  # in the place of P or C
+MONTH_CODES = "FGHJKMNQUVXZ"
 ALIASES = {"EZ": "ES", "OS": "SP"}  # the settlement report's names for the quarterly options
 NOT_A_PERIOD = Rule("The value is not a period code.", "Write the year and month as YYYYMM.")
 

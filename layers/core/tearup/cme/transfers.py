@@ -9,7 +9,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, fromstring
 
 from tearup.cme.book import Book
-from tearup.cme.products import FUTURE, is_american
+from tearup.cme.products import FUTURE, MONTH_CODES, is_american
 from tearup.cme.reports.cells import dollars, points
 from tearup.domain.series import Series
 from tearup.domain.units import MICRO_PLACES, Integers, to_units
@@ -18,7 +18,6 @@ from tearup.formats.fixml import element, party
 FILE = "transfers.fixml"
 _CME, _OPPOSITE_FIRM, _CLAIMING_ACCOUNT, _CAPACITY = "CME", "995", "COMPRESS", 4
 _CUSTOMER, _HOUSE = 1, 2
-_MONTH_CODES = "FGHJKMNQUVXZ"
 
 
 class Transfer(NamedTuple):
@@ -85,7 +84,7 @@ class Messages:
 
     def _instrument(self, row: int) -> Element:
         series, period = self.book.series[row], int(self.book.period[row])
-        symbol = f"{series.option_class}{_MONTH_CODES[period % 100 - 1]}{period // 100 % 10}"
+        symbol = f"{series.option_class}{MONTH_CODES[period % 100 - 1]}{period // 100 % 10}"
         kind: dict[str, object] = {"Sym": symbol, "CFI": "FXXXXX", "SecTyp": "FUT"}
         if series.put_call != FUTURE:
             strike, style = points(series.strike_micros, 0), "A" if is_american(series.option_class) else "E"

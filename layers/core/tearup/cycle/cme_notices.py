@@ -27,7 +27,7 @@ class CmeNotices(Notices):
         return Message(
             "Limits overridden",
             f"At {at} operations set limits for you. They are in {override.file_name}, among the day's files, and "
-            "take the place of your own for the same measure and scope. You still approve or reject the proposal.",
+            "take the place of your own for the same measure and scope.",
         )
 
     def _agreed(self) -> Message | None:

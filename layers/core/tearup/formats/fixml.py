@@ -13,7 +13,7 @@ def element(name: str, *children: Element | None, **attributes: object) -> Eleme
     return made
 
 
-def party(identifier: str, role: int, *details: Element) -> Element | None:
+def party(identifier: str, role: int | str, *details: Element) -> Element | None:
     return element("Pty", *details, ID=identifier, R=role) if identifier else None
 
 

@@ -102,7 +102,8 @@ def _files(deployment: Deployment, cycle: Cycle, firm: str, standing: Receipt | 
     """Each one's key and version, by its name. The detail file is not among them, as it has the firm's token."""
     if not cycle.consents:
         return {}
-    sent = {f"input-{one.request}": (one.key, one.version_id) for one in (standing.uploads if standing else ())}
+    uploads = standing.uploads if standing else ()
+    sent = {f"input-{one.key.rpartition('/')[2].lower()}": (one.key, one.version_id) for one in uploads}
     names = [override.file_name] if (override := cycle.consents.override(firm)) else []
     names += [name for name in deployment.rulebook.terms if name != "detail.csv" and has_proposal(cycle, firm)]
     return sent | {name: (places.results(firm, cycle.business_date) + name, "") for name in names}

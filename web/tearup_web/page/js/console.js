@@ -8,7 +8,7 @@ import { capital, count, dateAndTime, isCme, SERVICES, time } from "./format.js"
 import { frame } from "./frame.js";
 
 const ANSWERS = { approve: ["good", "Approved"], reject: ["bad", "Rejected"], awaited: ["warn", "Awaited"], none: ["", "No answer"] };
-const COLUMNS = [["Firm"], ["File standing"], ["Refused files", "right"], ["Answer"], ["Wrong tokens", "right"], [""]];
+const COLUMNS = [["Firm"], ["File standing"], ["Refused files", "right"], ["Answer"], ["Wrong tokens", "right"], ["", "whole"]];
 const DEADLINES = [["Opens", "opens"], ["Cutoff", "cutoff"], ["Inputs by", "inputs_by"], ["Answers by", "answer_by"], ["Accept by", "accept_by"], ["Closes", "closes"]];
 const ORDERS = {
   start: ["Start", "This starts a day that the schedule did not.", "primary"],
@@ -17,13 +17,13 @@ const ORDERS = {
   restart: ["Restart", "A cancelled day begins afresh from the firms' files, with new tokens. Any other carries on where it stopped.", "primary"],
 };
 
-function figures({ kind, phase, round, outcome, awaits_acceptance, cleared_at, proposal, has_listing, has_prices, firms }) {
+function figures({ kind, phase, deadlines, round, outcome, awaits_acceptance, cleared_at, proposal, has_listing, has_prices, firms }) {
   const submitted = firms.filter((firm) => firm.service).length;
   const awaited = firms.filter((firm) => firm.answer === "awaited").length;
   const loaded = (name, is) => `${name} ${is ? "loaded" : "not loaded"}`;
   return h(
     "dl.figures",
-    figure("Phase", capital(phase ?? "not started"), `${capital(kind)} day${round > 1 ? `, round ${round}` : ""}`),
+    figure("Phase", capital(phase === "matching" && deadlines.accept_by ? "decided" : (phase ?? "not started")), `${capital(kind)} day${round > 1 ? `, round ${round}` : ""}`),
     figure("Submitted", `${submitted} of ${firms.length}`, `${loaded("Listing", has_listing)}; ${loaded("prices", has_prices)}`),
     figure("Gap", proposal ? `${(100 * proposal.gap).toFixed(3)}%` : "None yet", proposal && `${count(proposal.contracts)} contracts, ${proposal.firms} firms`),
     figure("Outcome", capital(outcome ?? (awaits_acceptance ? "yours to accept" : "none yet")), outcome === "approved" ? (cleared_at ? "Sent for clearing" : "Not yet cleared") : awaited > 0 && `${awaited} yet to answer`),

@@ -4,6 +4,7 @@ import { ask, button, h, problems, slot, tag } from "./dom.js";
 import { download } from "./files.js";
 import { capital, time } from "./format.js";
 import { frame } from "./frame.js";
+import { houseCard } from "./house.js";
 import { reportsCard } from "./reports.js";
 
 const MODES = {
@@ -18,7 +19,7 @@ const MEANS = {
 };
 
 export function showMember(me) {
-  const [reports, problem] = [reportsCard(), problems()];
+  const [reports, house, problem] = [reportsCard(), houseCard(), problems()];
 
   function question(firm, on, { about, answer, is_open, is_needed }) {
     const choice = (decision, kind) => {
@@ -58,10 +59,11 @@ export function showMember(me) {
     document.title = "Clearing member · Tearup";
     firms.show(day.participants, day.approves, day.outcome, day.deadlines, day.time_zone);
     reports.update(day);
+    house.update();
     const isOpen = (on) => day.participants.some((one) => one[on]?.is_open);
     return (isOpen("inputs") && ["Inputs by", day.deadlines.inputs_by]) || (isOpen("proposal") && ["Answer by", day.deadlines.answer_by]);
   }
 
-  const refresh = frame(me, me.party, { load: () => api("GET", "member"), draw }, h("h1", "Your participants"), problem, firms, reports);
+  const refresh = frame(me, me.party, { load: () => api("GET", "member"), draw }, h("h1", "Your participants"), problem, firms, house, reports);
   refresh();
 }

@@ -30,7 +30,7 @@ function choice(service) {
 
 export function uploadCard(refresh) {
   let file;
-  const [problem, chosen] = [problems(), h("strong")];
+  const [problem, chosen, forms] = [problems(), h("strong"), h("span.quiet")];
   const [multilateral, match] = Object.keys(ABOUT).map(choice);
   const progress = h("progress", { max: 1, hidden: true, "aria-label": "Upload" });
   const picker = h("input.unseen", { type: "file", onchange: () => choose(picker.files[0]) });
@@ -43,7 +43,7 @@ export function uploadCard(refresh) {
     { ondragover: over(true), ondragleave: over(false), ondrop: drop },
     picker,
     chosen,
-    h("span.quiet", "CSV, gzipped CSV or .xlsx, up to 1 GB"),
+    forms,
   );
 
   function choose(next) {
@@ -86,6 +86,7 @@ export function uploadCard(refresh) {
     element.hidden = day.state !== "upload";
     if (element.hidden) return;
     [services.hidden, halves.hidden, barred.hidden] = [isCme(day), !isCme(day), !day.barred.multilateral];
+    fill(forms, `CSV, gzipped CSV or .xlsx, up to ${isCme(day) ? "64 MB" : "1 GB"}`);
     fill(barred, day.barred.multilateral);
     // Match files show other firms something of a position, so they are never ticked unasked.
     multilateral.update(day.barred.multilateral, standing !== "match");

@@ -1,0 +1,1 @@
+"""What `tearup pcs`, `tearup cgm` and `tearup house` do."""

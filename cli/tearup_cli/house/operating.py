@@ -1,0 +1,34 @@
+"""The actions of `tearup house` on a deployed stack."""
+
+from argparse import Namespace
+
+from botocore.exceptions import BotoCoreError, ClientError
+
+from tearup import clock
+from tearup.aws import functions
+from tearup.aws.deployment import Deployment
+from tearup.aws.operator import stack_outputs
+from tearup.errors import Refused
+from tearup.house.deadlines import open_day
+from tearup.house.service import operating
+
+
+def operate(args: Namespace) -> str:
+    try:
+        return _operate(stack_outputs(args.stack), args)
+    except (BotoCoreError, ClientError) as error:
+        raise Refused(f"AWS did not do it: {error}") from None
+
+
+def _operate(outputs: dict[str, str], args: Namespace) -> str:
+    if "HouseMachine" not in outputs:
+        raise Refused(f"{args.stack} was deployed with house=off.")
+    deployment, day = Deployment.described_by(outputs), args.date or open_day(clock.now())
+    if args.action == "intraday":
+        operating.load(deployment, day, args.positions, args.settlements, intraday=True)
+        functions.call(outputs["HouseFunction"], {"step": "intraday", "date": str(day)})
+        return f"Each member has its intraday margin for {day}."
+    if args.action == "load":
+        operating.load(deployment, day, args.positions, args.settlements)
+    operating.start(deployment, outputs["HouseMachine"], day)
+    return f"The deadlines of {day} are running. Any that has passed is closed now, with what was sent in time for it."

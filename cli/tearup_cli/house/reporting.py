@@ -1,0 +1,45 @@
+"""`tearup house write`: a member's PCS and CGM files, after a compression."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from tearup import clock
+from tearup.errors import Refused
+from tearup.formats.staging import staged
+from tearup.house import compressed, writing
+from tearup.house.books import Books
+from tearup.house.positions_file import positions_text, read_positions
+from tearup.house.requests import FileName, Kind
+
+_CLEARED = "cleared-positions.csv"
+
+
+def write(args: Namespace) -> str:
+    books, now = Books(read_positions(args.positions)), clock.now()
+    paths = [path for given in args.transfers for path in _transfer_files(given)]
+    transfers = [one for one in compressed.read_transfers(paths) if one.member in books.firms]
+    if len(days := {one.day for one in transfers}) != 1:
+        why = (
+            "of several days. Give one cycle's" if days else f"not for {' or '.join(books.firms)}, the positions' firm"
+        )
+        raise Refused(f"The transfers are {why}.")
+    day, files, cleared = days.pop(), dict[str, bytes](), []
+    for firm in books.firms:
+        after = compressed.after(books.of(firm), (one for one in transfers if one.member == firm))
+        longs = ((slot, gross.long) for slot, gross in after.reported.gross.items())
+        files[str(FileName(Kind.PCS, firm, day, args.number))] = writing.pcs_file(firm, longs, day, now)
+        if content := writing.cgm_file(after.reported, day, now):
+            files[str(FileName(Kind.CGM, firm, day, args.number))] = content
+        cleared += after.cleared.positions
+    files[_CLEARED] = positions_text(cleared)
+    with staged(args.out, list(files)) as drafts:
+        for name, content in files.items():
+            drafts[name].write_bytes(content)
+    return "\n".join(str(args.out / name) for name in files)
+
+
+def _transfer_files(given: Path) -> list[Path]:
+    found = sorted(given.rglob("*transfers.fixml")) if given.is_dir() else [given]
+    if not found:
+        raise Refused(f"{given} has no transfers.fixml.")
+    return found

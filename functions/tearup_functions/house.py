@@ -1,0 +1,33 @@
+"""The clearing house: answers PCS and CGM files as they come, and closes each member's day at the deadlines."""
+
+from aws_lambda_powertools.utilities.parser import parse
+from aws_lambda_powertools.utilities.typing import LambdaContext
+
+from tearup.house.deadlines import Deadline
+from tearup.house.service import closing, inbox, operating, places
+from tearup.house.service.desk import Desk
+from tearup_functions.shared import Event, Step, created_objects, deployment, observed
+
+
+@observed
+def handler(event: Event, _: LambdaContext) -> Event:
+    if event.get("step") == "watch":
+        operating.watch(deployment())
+    elif "step" in event:
+        return _step(parse(event, Step))
+    for key, _version in created_objects(event):
+        (inbox.take_adjustment if key.startswith(places.MANUAL) else inbox.take_file)(deployment(), key)
+    return {}
+
+
+def _step(step: Step) -> Event:
+    match step.step:
+        case "list members":
+            return {"firms": closing.members_of(deployment(), step.date)}
+        case "take waiting":
+            inbox.take_waiting(Desk(deployment(), step.firm, step.date))
+        case "intraday":
+            closing.intraday(deployment(), step.date)
+        case deadline:
+            closing.close(deployment(), step.date, step.firm, Deadline(deadline))
+    return {}

@@ -1,0 +1,94 @@
+"""A clearing member's gross positions at the end of a day, as the clearing house knows them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from tearup.house.contracts import Catalogue, Contract
+
+CUSTOMER, HOUSE = "1", "2"  # the origins
+NAKED = "NAKED"
+
+
+class Gross(NamedTuple):
+    long: int = 0
+    short: int = 0
+
+    def plus(self, other: "Gross") -> "Gross":
+        return Gross(self.long + other.long, self.short + other.short)
+
+    def beyond(self, other: "Gross") -> "Gross":
+        """By how much each side is the larger."""
+        return Gross(max(self.long - other.long, 0), max(self.short - other.short, 0))
+
+
+NOTHING = Gross()
+
+
+class Slot(NamedTuple):
+    """One contract, in one of a member's two clearing accounts."""
+
+    origin: str
+    contract: Contract
+
+
+class Customer(NamedTuple):
+    """A CGM account. Of its holder's details, only the name is kept."""
+
+    number: str = ""
+    name: str = ""
+    kind: str = ""
+    parent: str = ""  # the omnibus account that it is within
+
+    @property
+    def is_omnibus(self) -> bool:
+        return self.kind.lower() in ("o", "omnibus")
+
+
+class Position(NamedTuple):
+    """One row of the positions file."""
+
+    firm: str
+    slot: Slot
+    gross: Gross
+    customer: Customer = Customer()  # as the orders named it, if they did
+    firm_name: str = ""
+    exchange_member: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Book:
+    firm: str
+    positions: list[Position]
+    catalogue: Catalogue
+
+    @cached_property
+    def name(self) -> str:
+        return next((position.firm_name for position in self.positions if position.firm_name), self.firm)
+
+    @cached_property
+    def ids(self) -> set[str]:
+        """What the member's messages may call it."""
+        return {self.firm.upper(), *(one.exchange_member.upper() for one in self.positions if one.exchange_member)}
+
+    @cached_property
+    def gross(self) -> dict[Slot, Gross]:
+        totals: dict[Slot, Gross] = {}
+        for position in self.positions:
+            totals[position.slot] = totals.get(position.slot, NOTHING).plus(position.gross)
+        return dict(sorted(totals.items()))
+
+
+class Books:
+    """Every member's. One with no positions has an empty book."""
+
+    def __init__(self, positions: Iterable[Position]) -> None:
+        self._by_firm: dict[str, list[Position]] = {}
+        for position in positions:
+            self._by_firm.setdefault(position.firm, []).append(position)
+        self.firms = sorted(self._by_firm)
+        self._catalogue = Catalogue(one.slot.contract for own in self._by_firm.values() for one in own)
+
+    def of(self, firm: str) -> Book:
+        return Book(firm, self._by_firm.get(firm, []), self._catalogue)

@@ -1,0 +1,102 @@
+"""Futures and options as the clearing house names them, and how a message finds one."""
+
+import re
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from typing import NamedTuple, Self
+
+from tearup.domain.units import MICRO_PLACES, to_short_text, to_units
+from tearup.errors import Refused
+from tearup.formats.tabular import shown
+
+_MMY = re.compile(r"([0-9]{4})-?(0[1-9]|1[0-2])(?:-?([0-2][0-9]|3[01]|w[1-5]))?")
+_STRIKE = re.compile(r"[0-9]{1,9}(\.[0-9]{0,6}0*)?")
+_OPTION_TYPES = {"FUT": False, "OOF": True, "OPT": True, "OOP": True}
+_FIELDS = ("Exch", "ID", "MMY", "CFI", "SecTyp", "PutCall", "StrkPx")
+
+
+class Contract(NamedTuple):
+    exchange: str  # its MIC
+    product: str  # such as FBT
+    code: str  # such as FBTU23
+    mmy: str  # YYYYMMDD, or YYYYMM
+    put_call: str = ""  # P or C, for an option
+    strike_micros: int = 0
+
+    @property
+    def strike(self) -> str:
+        return to_short_text(self.strike_micros, MICRO_PLACES) if self.put_call else ""
+
+    @property
+    def label(self) -> str:
+        """An option's code is that of all its strikes, so the strike is added."""
+        option = f" {self.put_call}{self.strike}" if self.put_call else ""
+        return self.code.removesuffix(option) + option
+
+
+class Named(NamedTuple):
+    """What a message's Instrmt says."""
+
+    exchange: str
+    id: str  # a product, or a contract code
+    mmy: str
+    put_call: str
+    strike_micros: int
+
+    @classmethod
+    def read(cls, exchange: str, code: str, mmy: str, cfi: str, kind: str, put_call: str, strike: str) -> Self:
+        if not (exchange and code):
+            raise Refused("Instrmt needs an Exch and an ID.")
+        kinds = [_OPTION_TYPES.get(kind)] * bool(kind) + [{"F": False, "O": True}.get(cfi[:1])] * bool(cfi)
+        if len(set(kinds)) != 1 or None in kinds:
+            raise Refused("Instrmt needs a CFI or a SecTyp of a future or an option. If it has both, they must agree.")
+        if not kinds[0]:
+            return cls(mic(exchange), code, read_mmy(mmy) if mmy else "", "", 0)
+        rights = {{"0": "P", "1": "C"}.get(put_call, put_call), cfi[1:2].replace("X", "")} - {""}
+        if rights not in ({"P"}, {"C"}) or not _STRIKE.fullmatch(strike):
+            raise Refused("An option needs a StrkPx, and a PutCall of 0 or 1 that agrees with any CFI.")
+        micros = to_units(Decimal(strike), MICRO_PLACES)
+        return cls(mic(exchange), code, read_mmy(mmy) if mmy else "", rights.pop(), micros)
+
+
+def fields_of(instrument: Mapping[str, str]) -> list[str]:
+    return [instrument.get(name, "").strip().upper() for name in _FIELDS]
+
+
+def mic(exchange: str) -> str:
+    """CME's transfers name the exchange in their own way."""
+    return "XCME" if exchange == "CME" else exchange
+
+
+def read_mmy(text: str) -> str:
+    if not (found := _MMY.fullmatch(text.lower())):
+        raise Refused(f"The maturity {shown(text)} is not written YYYYMMDD or YYYYMM.")
+    return found[1] + found[2] + (found[3] or "").replace("00", "")
+
+
+class Catalogue:
+    def __init__(self, contracts: Iterable[Contract]) -> None:
+        self._by_name: dict[Named, list[Contract]] = {}
+        self._found: dict[tuple[tuple[str, str], ...], Contract] = {}
+        for contract in set(contracts):
+            self.add(contract)
+
+    def add(self, contract: Contract) -> None:
+        for name in {contract.product, contract.code}:
+            key = Named(contract.exchange, name, "", contract.put_call, contract.strike_micros)
+            self._by_name.setdefault(key, []).append(contract)
+
+    def fitting(self, named: Named) -> list[Contract]:
+        """A month alone fits any day of it."""
+        every = self._by_name.get(named._replace(mmy=""), [])
+        near = [one for one in every if one.mmy.startswith(named.mmy) or named.mmy.startswith(one.mmy)]
+        return [one for one in near if one.mmy == named.mmy] or near
+
+    def find(self, instrument: Mapping[str, str]) -> Contract:
+        if not (contract := self._found.get(key := tuple(instrument.items()))):
+            found = self.fitting(named := Named.read(*fields_of(instrument)))
+            if len(found) != 1:
+                why = "fit several contracts. Give the whole MMY" if found else "fit no contract with positions"
+                raise Refused(f"The Instrmt's Exch, ID {shown(named.id)}, MMY and any strike {why}.")
+            contract = self._found[key] = found[0]
+        return contract

@@ -1,0 +1,143 @@
+"""One member's day as S3 holds it. A file that has been moved or replaced is still there, as a version."""
+
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cached_property, partial
+from pathlib import Path
+from typing import IO, TypeVar
+
+from pydantic import TypeAdapter
+
+from tearup import clock
+from tearup.aws.bucket import Bucket, Version
+from tearup.aws.deployment import Deployment
+from tearup.cycle.uploads import upload_id
+from tearup.errors import NotNow, Refused
+from tearup.formats import stored
+from tearup.house.books import Books
+from tearup.house.deadlines import Deadline, Times, deadlines_for
+from tearup.house.ledger import Ledger, Sent
+from tearup.house.margin import EndOfDay, Scanner
+from tearup.house.messages import MAX_FILE_BYTES, Broken
+from tearup.house.positions_file import read_positions
+from tearup.house.reports import Report
+from tearup.house.requests import FileName, Kind
+from tearup.house.service import places
+
+
+class NoPositions(NotNow):
+    """Operations have not loaded the day's positions."""
+
+
+@dataclass(frozen=True)
+class Closing:
+    """What counted at a deadline. It is written once, so a step that runs again gives the same reports."""
+
+    at: datetime
+    positions_version_id: str
+    counted: list[str]
+    format: int = 1
+
+
+Kept = TypeVar("Kept", Closing, EndOfDay)
+
+
+def read_kept(bucket: Bucket, key: str, kind: type[Kept]) -> Kept | None:
+    found = TypeAdapter(kind).validate_json(bucket.read(key)) if bucket.find(key) else None
+    if found and found.format > 1:
+        raise Refused(f"{key} is from a later release. Upgrade Tearup to open it.")
+    return found
+
+
+def books_of(deployment: Deployment, day: date, version_id: str = "", *, intraday: bool = False) -> Books:
+    bucket, key = deployment.private_bucket, places.loaded(day, places.POSITIONS, intraday=intraday)
+    if not bucket.find(key):
+        raise NoPositions(f"The positions of {day} are not loaded yet.")
+    return Books(read_positions(bucket.read(key, version_id)))
+
+
+def scanner_of(deployment: Deployment, day: date, *, intraday: bool = False) -> Scanner | None:
+    bucket, key = deployment.private_bucket, places.loaded(day, places.RISK, intraday=intraday)
+    return Scanner(stored.load_prices(bucket.read(key)), day) if bucket.find(key) else None
+
+
+def deliver(deployment: Deployment, member: str, reports: Iterable[Report]) -> None:
+    for report in reports:
+        with tempfile.TemporaryDirectory() as folder:
+            report.write(Path(folder))
+            deployment.firm_bucket.upload_folder(Path(folder), places.outbound(member, report.kind))
+
+
+@dataclass(frozen=True, eq=False)
+class Desk:
+    deployment: Deployment
+    member: str
+    day: date
+
+    @cached_property
+    def closings(self) -> dict[Deadline, Closing]:
+        bucket = self.deployment.private_bucket
+        found = {one: read_kept(bucket, places.closing(self.day, self.member, one), Closing) for one in Deadline}
+        return {deadline: closing for deadline, closing in found.items() if closing}
+
+    @cached_property
+    def arrivals(self) -> dict[Version, Sent]:
+        """Oldest first. S3's times are in whole seconds, and within one a PCS is taken to come before a CGM."""
+        _ = self.closings  # read first: a file that is listed later than a closing cannot be in it
+        firms, private = self.deployment.firm_bucket, self.deployment.private_bucket
+        found = [
+            (version, self._sent(private, version, Kind.PCS, ""))
+            for version in private.versions(places.manual(self.day, self.member))[::-1]
+        ]
+        for kind in Kind:
+            folder = places.inbound(self.member, kind)
+            for version in firms.versions(f"{folder}{kind.upper()}_{self.member}_{self.day:%Y%m%d}_")[::-1]:
+                with suppress(Refused):
+                    if FileName.read(name := version.key.removeprefix(folder))[:3] == (kind, self.member, self.day):
+                        found.append((version, self._sent(firms, version, kind, name)))
+        return dict(sorted(found, key=lambda one: (one[0].modified, one[1].kind is Kind.CGM, one[0].key)))
+
+    @cached_property
+    def ledger(self) -> Ledger:
+        """The first deadline fixes the positions."""
+        version_id = next((closing.positions_version_id for closing in self.closings.values()), "")
+        book = books_of(self.deployment, self.day, version_id).of(self.member)
+        return Ledger(book, self.day, list(self.arrivals.values()))
+
+    def closed(self, deadline: Deadline) -> "Desk":
+        """Fixes what counts for the deadline, unless that has been done."""
+        bucket = self.deployment.private_bucket
+        if not (positions := bucket.find(places.loaded(self.day, places.POSITIONS))):
+            raise NoPositions(f"The positions of {self.day} are not loaded.")
+        ids = [upload_id(*version[:2]) for version, sent in self.arrivals.items() if sent.in_time_for is deadline]
+        closing = TypeAdapter(Closing).dump_json(Closing(clock.now(), positions.version_id, ids))
+        bucket.write_once(places.closing(self.day, self.member, deadline), closing)
+        return Desk(self.deployment, self.member, self.day)
+
+    def _sent(self, bucket: Bucket, version: Version, kind: Kind, name: str) -> Sent:
+        # S3 dates a multipart upload from its start, so one can appear after a deadline with an earlier time.
+        due, closings = self._times.due, self.closings
+        met = (
+            deadline
+            for deadline in deadlines_for(kind)
+            if version.modified < due[deadline]
+            if deadline not in closings or upload_id(*version[:2]) in closings[deadline].counted
+        )
+        return Sent(kind, name, version.modified, next(met, None), partial(_opened, bucket, version))
+
+    @cached_property
+    def _times(self) -> Times:
+        return Times.on(self.day)
+
+
+@contextmanager
+def _opened(bucket: Bucket, version: Version) -> Iterator[IO[bytes]]:
+    if version.size > MAX_FILE_BYTES:
+        raise Broken(0, f"The file is larger than the limit of {MAX_FILE_BYTES >> 30} GB.")
+    with tempfile.TemporaryDirectory() as folder:
+        bucket.download(version.key, version.version_id, path := Path(folder) / "file")
+        with path.open("rb") as file:
+            yield file

@@ -1,0 +1,57 @@
+"""Loading a day's positions and settlements, and starting its deadlines."""
+
+import secrets
+from datetime import date
+from pathlib import Path
+
+from tearup import clock
+from tearup.aws.deployment import Deployment
+from tearup.aws.timeline import GRACE, start_execution
+from tearup.cme.market_data import read_settlements
+from tearup.cme.risk import with_risk
+from tearup.errors import NotNow, Refused
+from tearup.formats import stored
+from tearup.house.deadlines import Times, business_day_before, is_business_day, open_day
+from tearup.house.positions_file import positions_text, read_positions
+from tearup.house.service import places
+from tearup.house.service.desk import NoPositions
+
+
+def load(
+    deployment: Deployment, day: date, positions: Path | None, settlements: Path | None, *, intraday: bool = False
+) -> None:
+    """Nothing is stored unless all that is given is valid."""
+    bucket = deployment.private_bucket
+    if not is_business_day(day):
+        raise Refused(f"{day} is not a business day.")
+    if intraday and not bucket.find(places.loaded(last := business_day_before(day), places.RISK)):
+        raise NotNow(f"Intraday margin starts from that of {last}, which had no settlements loaded.")
+    if positions and not intraday and bucket.current(f"{places.CLOSED}{day}/"):
+        raise NotNow(f"The positions of {day} were fixed at its first deadline.")
+    files = {}
+    if settlements:
+        prices = with_risk(read_settlements(settlements).on(day), day, deployment.records.settings().scan)
+        files[places.RISK] = stored.dump_prices(prices)
+    if positions:
+        files[places.POSITIONS] = positions_text(read_positions(positions))
+    for name, content in files.items():
+        bucket.write(places.loaded(day, name, intraday=intraday), content)
+
+
+def start(deployment: Deployment, machine_arn: str, day: date) -> None:
+    """It may run beside an earlier execution of the same day, and does no harm."""
+    check_loaded(deployment, day)
+    moments = {str(deadline): at + GRACE for deadline, at in Times.on(day).due.items()}
+    start_execution(machine_arn, f"{day}-{secrets.token_hex(4)}", {"date": str(day)}, moments)
+
+
+def check_loaded(deployment: Deployment, day: date) -> None:
+    if not deployment.private_bucket.find(places.loaded(day, places.POSITIONS)):
+        raise NoPositions(f"The positions of {day} are not loaded. Run `tearup house load`.")
+
+
+def watch(deployment: Deployment) -> None:
+    """It fails, for the alarm, if the house was at work on the last business day and today has no positions."""
+    day = open_day(clock.now())
+    if deployment.private_bucket.find(places.loaded(business_day_before(day), places.POSITIONS)):
+        check_loaded(deployment, day)

@@ -1,0 +1,38 @@
+"""Where the clearing house keeps things. Its construct's access policies are written from these prefixes."""
+
+from datetime import date
+
+from tearup.house.deadlines import Deadline
+from tearup.house.requests import Kind
+
+HOMES = "house/"  # in the firms' bucket, and then <member>/
+INBOUND, OUTBOUND, PROCESSED = "Inbound/", "Outbound/", "processed/"
+# In the private bucket, each followed by <date>/
+LOADED = "house-loaded/"  # by operators
+MANUAL = "house-manual/"
+CLOSED = "house-closed/"
+POSITIONS, RISK = "positions.csv", "risk.parquet"
+
+
+def inbound(member: str, kind: Kind) -> str:
+    return f"{HOMES}{member}/{INBOUND}{kind}/"
+
+
+def outbound(member: str, kind: Kind | None = None) -> str:
+    return f"{HOMES}{member}/{OUTBOUND}{f'{kind}/' if kind else ''}"
+
+
+def loaded(day: date, name: str, *, intraday: bool = False) -> str:
+    return f"{LOADED}{day}/{'intraday-' * intraday}{name}"
+
+
+def manual(day: date, member: str) -> str:
+    return f"{MANUAL}{day}/{member}/"
+
+
+def closing(day: date, member: str, deadline: Deadline) -> str:
+    return f"{CLOSED}{day}/{member}/{deadline}.json"
+
+
+def margin(day: date, member: str) -> str:
+    return f"{CLOSED}{day}/{member}/margin.json"
