@@ -5,11 +5,12 @@ from aws_lambda_powertools.utilities.typing import LambdaContext
 
 from tearup.cycle.notices import Notice
 from tearup.steps import notifying
-from tearup_functions.shared import Event, Step, observed
+from tearup_functions.shared import Event, Step, deployment, observed
 
 
 @observed
 def handler(event: Event, _: LambdaContext) -> Event:
     step = parse(event, Step)
-    notifying.notify(step.deployment, step.date, Notice(step.step))
+    # A notice rests on how the day stands now, so one from an execution that has been replaced is still due.
+    notifying.notify(deployment(), step.date, Notice(step.step))
     return {}

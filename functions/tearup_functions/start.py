@@ -51,6 +51,8 @@ def handler(event: Event, _: LambdaContext) -> Event:
             consenting.override(deployment(), order.day(), order.firm, order.limits, order.by, order.reason)
             _tell(Notice.OVERRIDE, order.day())
             return {}
+    if order.scheduled_at and day.is_too_late(deployment(), order.day()):  # a dead letter, which would fail for ever
+        return {"started": False}
     cycle = day.start(deployment(), order.day())
     count("DaysStarted", cycle is not None)
     return {"started": cycle is not None}

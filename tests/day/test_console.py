@@ -1,5 +1,6 @@
 """What operators do through the console: certification, cancelling and restarting, and what the alarms tell them."""
 
+import json
 import re
 from datetime import UTC, datetime, time, timedelta
 
@@ -171,3 +172,6 @@ def test_a_dead_letter_rings_and_is_sent_again(day, capsys):
     assert main(["ops", "redrive"]) == 0
     assert "1 went through" in capsys.readouterr().out
     assert day.subjects("NORTH")[-1] == "File accepted"
+
+    start, too_late = day.stack.functions["start"], {"scheduled_at": "2026-02-03T17:55:00Z"}
+    assert json.loads(start.invoke(too_late).payload) == {"started": False}  # so its dead letter does not stay for ever

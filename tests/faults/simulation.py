@@ -98,7 +98,8 @@ def _follow_the_runbook(day):
         done.append("restart")
         day.stack.rest()
     if "redrive" in commands:
-        assert dead_letters.redrive(stack_outputs(STACK)).failures == []
+        failures = dead_letters.redrive(stack_outputs(STACK)).failures
+        assert not failures, failures
         done.append("redrive")
         day.stack.rest()
     return done

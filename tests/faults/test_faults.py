@@ -18,7 +18,7 @@ def world():
         yield world
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", [1, 2, 69])
 def test_the_promises_hold_through_faults(world, seed):
     assert simulate(*world, seed)["faults"]
 

@@ -6,6 +6,7 @@ import pytest
 
 from tearup.errors import Refused
 from tearup.house import messages
+from tearup.house.books import Customer
 from tearup.house.positions_file import positions_text, read_positions
 from tearup.house.requests import FileName
 from tests.house.files import CALL, FUTURE, POSITIONS, cells, fixml, pcs
@@ -147,6 +148,9 @@ def test_positions_as_people_save_them_read_the_same():
         POSITIONS.replace(",", ";").replace("20281215", "15.12.2028").replace(";1;", ";Customer;").replace("ES", "es")
     )
     assert read_positions(saved.encode("utf-16")) == read_positions(positions_text(clean)) == clean
+    assert read_positions(POSITIONS.replace("20281215", "20281215.0").encode()) == clean
+    named = [clean[0]._replace(customer=Customer("=1", 'Desk, "J"'))]
+    assert read_positions(positions_text(named)) == named
 
 
 @pytest.mark.parametrize(

@@ -112,7 +112,8 @@ def _read_accounts(path: Path) -> dict[str, Participant]:
         HeadedTable(str(path), file, header, list(map(heading, header.cells)), ragged=True),
         dict[str, Participant](),
     )
-    texts = (table.texts(name) for name in ("firm", "firm_id", "member", "account", "bond_account"))
+    firm_ids = table.values("firm_id", lambda text: text and check_firm_id(text))
+    texts = table.texts("firm"), firm_ids, *map(table.texts, ("member", "account", "bond_account"))
     rows = zip(*texts, table.numbers("daily_volume", _volume), table.values("cross_margin", _is_yes), strict=True)
     for at, (firm, firm_id, member, account, bond, volume, cross_margin) in enumerate(rows):
         own = found.setdefault(firm, Participant(firm_id.upper(), (), volume, member))

@@ -53,6 +53,7 @@ class Ledger:
     broken: set[Sent] = field(default_factory=set)  # of those read so far
     _entries: dict[Sent, list[pcs.Entry]] = field(default_factory=dict)
     _last_read: dict[Sent, CgmFile] = field(default_factory=dict)  # one at a time, as a file can be large
+    _last_balancing: dict[tuple[Sent, ...], Balancing] = field(default_factory=dict)
 
     def until(self, last: Sent) -> "Ledger":
         return self._of(self.sent[: self.sent.index(last) + 1])
@@ -96,6 +97,12 @@ class Ledger:
 
     def balancing(self) -> Balancing:
         """The customer account's, and the house account's if the CGM file has entries for it."""
+        if (key := tuple(self.sent)) not in self._last_balancing:
+            self._last_balancing.clear()
+            self._last_balancing[key] = self._balanced()
+        return self._last_balancing[key]
+
+    def _balanced(self) -> Balancing:
         standing, with_pcs = self.standing_cgm(), {slot.origin for slot in self.applied()}
         told, faults = self.cgm_file(standing) if standing else (Disclosure(), [])
         name, origins = standing.name if standing else "", {slot.origin for slot in told.held}
@@ -136,4 +143,4 @@ class Ledger:
             return str(fault)
 
     def _of(self, sent: Sequence[Sent]) -> "Ledger":
-        return Ledger(self.book, self.day, sent, self.broken, self._entries, self._last_read)
+        return Ledger(self.book, self.day, sent, self.broken, self._entries, self._last_read, self._last_balancing)

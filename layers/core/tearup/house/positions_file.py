@@ -11,6 +11,7 @@ from tearup.errors import Refused
 from tearup.formats.csv_text import csv_line, text_cell
 from tearup.formats.headed_table import HeadedTable, heading, read_named_rows
 from tearup.formats.tabular import date_readings
+from tearup.formats.tabular.text_cells import from_text_cell
 from tearup.house.books import CUSTOMER, HOUSE, Customer, Gross, Position, Slot
 from tearup.house.contracts import Contract, mic, read_mmy
 from tearup.house.disclosure import Disclosure
@@ -45,8 +46,8 @@ def read_positions(source: Path | bytes) -> list[Position]:
             table.values("firm", check_firm_id),
             map(Slot, origins, contracts),
             map(Gross, table.numbers("long", _count), table.numbers("short", _count)),
-            map(Customer, *map(table.texts, _CUSTOMER)),
-            table.texts("firm_name"),
+            map(Customer, *(table.values(column, from_text_cell) for column in _CUSTOMER)),
+            table.values("firm_name", from_text_cell),
             table.texts("exchange_member"),
         )
     )
@@ -86,7 +87,8 @@ def _code(text: str) -> str:
 
 
 def _mmy(text: str) -> str:
-    """A spreadsheet may have made a date of it."""
+    """A spreadsheet may have made a date of it, or a decimal."""
+    text = re.sub(r"^([0-9]{6,8})[.,]0+$", r"\1", text)
     days = set() if re.fullmatch(r"[0-9]{6}(00)?", text) else set(date_readings(text).values())
     return f"{days.pop():%Y%m%d}" if len(days) == 1 else read_mmy(text)
 

@@ -21,6 +21,10 @@ def kind_of(deployment: Deployment, day: date) -> DayKind:
     return kind_of_day(deployment.venue, day, deployment.records.configured_kind(day), usual)
 
 
+def is_too_late(deployment: Deployment, day: date) -> bool:
+    return not deployment.records.find_cycle(day) and clock.now() >= Deadlines.on(day, deployment.venue).cutoff
+
+
 def start(deployment: Deployment, day: date) -> Cycle | None:
     """Starts the day's execution, unless the venue is closed."""
     records, venue = deployment.records, deployment.venue
@@ -29,7 +33,7 @@ def start(deployment: Deployment, day: date) -> Cycle | None:
         if kind is DayKind.CLOSED:
             return None
         deadlines = Deadlines.on(day, venue)
-        if clock.now() >= deadlines.cutoff:
+        if is_too_late(deployment, day):
             raise NotNow(f"The cutoff of {day} was at {local_time(deadlines.cutoff, venue)}, and has passed.")
         enrolled = tuple(one.firm for one in deployment.registry.enrolments(day)) if venue.is_cme_style else None
         new = Cycle(
