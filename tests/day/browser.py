@@ -84,7 +84,7 @@ def answer(page, token, decision="Approve", confirm="Approve the trades", state=
 
 
 def practice_at(venue, folder):
-    with local_stack(venue) as stack:
+    with local_stack(venue, house=venue.is_cme_style) as stack:
         practice = Practice(stack, folder, date(2026, 6, 30))
         stack.gateway.practice = controls(practice)
         yield practice

@@ -23,7 +23,7 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(scope="module")
 def stack():
-    with local_stack(CME) as stack:
+    with local_stack(CME, house=True) as stack:
         enrol_all(stack)
         yield stack
 
@@ -96,7 +96,9 @@ def test_a_member_that_asked_for_both_or_was_silent_on_inputs_must_approve_the_p
         assert day.seen_by_member(firm)["proposal"]["is_needed"]
         assert day.member_answers(firm, "proposal", about="2") == 409
         assert day.member_answers(firm, "proposal") == 200
-    day.accept()
+    assert main(["ops", "restart", "--date", str(day.date)]) == 0  # it carries on, and still waits for both
+    day.stack.rest()
+    assert (day.cycle.awaits_acceptance, day.accept(), day.cycle.cleared_at) == (True, 200, None)
     day.reach_transfers()
     assert sold(day, "NORTH") == 60
 

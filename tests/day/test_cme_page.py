@@ -5,7 +5,10 @@ from playwright.sync_api import expect
 
 from tearup.cycle.calendar import DayKind
 from tearup.domain.venue import CME
+from tearup.house.deadlines import Times
+from tearup_cli.main import main
 from tests.day.browser import answer, download, look, needs_chromium, practice_at, press, reaches, tabs_of
+from tests.house.files import POSITIONS, fixml, pcs
 
 pytestmark = [needs_chromium, pytest.mark.slow]
 
@@ -60,3 +63,20 @@ def test_a_firm_its_member_and_the_operator_take_a_cycle_to_its_transfers(practi
     practice.step()
     reaches(alder, "Today's outcome", "cme-outcome")
     assert "TrdCaptRpt" in download(alder, "2026-06-30/transfers.fixml")
+
+
+def test_a_member_sends_a_pcs_file_and_adjusts_by_hand(practice, visit, tmp_path):
+    (positions := tmp_path / "positions.csv").write_text(POSITIONS.replace("BANK", "FIRST"))
+    practice.stack.advance_to(Times.on(practice.day).manual_from)
+    assert main(["house", "load", "--positions", str(positions)]) == 0
+    member, content = visit(login="first"), fixml(pcs(2)).replace(b"BANK", b"FIRST")
+    file = {"name": "PCS_FIRST_20260630_01.xml", "mimeType": "text/xml", "buffer": content}
+    member.get_by_label("PCS or CGM file").set_input_files(file)
+    press(member, "Send")
+    assert ",Valid," in download(member, "pcs/REPORT_PCS_FIRST_20260630_01.csv")
+    member.get_by_label("Contract").fill("esz28")
+    for long, said in (("6", "The long must be from 1"), ("3", "Send your CGM file after it.")):
+        member.get_by_label("Long").fill(long)
+        press(member, "Adjust")
+        expect(member.get_by_text(said)).to_be_visible()
+    look(member, "house")

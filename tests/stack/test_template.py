@@ -2,6 +2,8 @@
 
 import json
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -76,3 +78,16 @@ def test_the_clearing_house_and_its_sftp_server_are_there_only_if_asked_for(temp
             if found["Roles"] == [{"Ref": user["Role"]["Fn::GetAtt"][0]}]
         )
         assert set(re.findall(r"house/([^/]*)/", json.dumps([policy["PolicyDocument"], user]))) == {user["UserName"]}
+
+
+@pytest.mark.parametrize("region", ["us-east-1", "eu-west-1"])
+def test_signed_urls_name_the_host_that_the_pages_policy_allows(template, region):
+    """Signing sends nothing."""
+    ((_, policy),) = resources(template, "AWS::CloudFront::ResponseHeadersPolicy")
+    assert "RegionalDomainName" in json.dumps(policy)
+    program = """from tearup.aws.bucket import Bucket
+print(Bucket('firms').download_url('a', 'a', 9), Bucket('firms').upload_form('a', 1, 9)[0])"""
+    dummy = dict.fromkeys(("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"), "testing")
+    environment = dummy | {"AWS_DEFAULT_REGION": region, "AWS_EC2_METADATA_DISABLED": "true"}
+    urls = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True).stdout
+    assert [url.split("/")[2] for url in urls.split()] == [f"firms.s3.{region}.amazonaws.com"] * 2
