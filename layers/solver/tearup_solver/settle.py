@@ -13,7 +13,7 @@ from tearup_solver.rounding import rounded
 from tearup_solver.walk import Walk
 
 _FIRST_HEAT = 2.0
-# For each further try: its heat, and how many widths of a limit a contract may use if its firm's limits are broken.
+# For each further try: its heat, and how many widths of a limit a contract may use if it is in a broken one.
 _RETRIES = ((5.0, np.inf), (12.0, np.inf), (4.0, 1.0), (4.0, 0.3), (6.0, 0.1), *[(8.0, 0.0)] * 3)
 _ROUNDS, _FULL_ROUNDS, _STEPS = 12, 2, 10
 _BROKEN_GROWTH, _GROWTH = 1.02, 1.007
@@ -24,25 +24,30 @@ _SHARE_OF_TIME = 0.9  # the rest is for a retreat
 Relax = Callable[[Model, Deadline], Guide | None]
 
 
-def settle(walk: Walk, guide: Guide, relax: Relax, deadline: Deadline) -> None:
-    """Ends within every limit, if need be by giving up some groups' trades, or all."""
+def settle(walk: Walk, guide: Guide, relax: Relax, deadline: Deadline) -> bool:
+    """Ends within every limit, if need be by giving up some legs' trades, or all. True if it gave up none."""
     model, trying = walk.model, Deadline(_SHARE_OF_TIME * deadline.left, deadline)
     _squeeze(walk, _FIRST_HEAT, trying)
     barred = np.zeros(model.size, dtype=np.bool_)
     for heat, widths in _RETRIES:
         if not (broken := model.broken(walk.quantity)).any() or trying.passed:
             break
-        homes = walk.home[broken & (walk.home >= 0)]
-        troubled = np.isin(model.group, homes) if len(homes) else np.ones(model.size, dtype=np.bool_)
+        own = broken & (walk.home >= 0)
+        culprits = _legs_in(model, own if own.any() else broken)
+        troubled = np.isin(model.group, model.group[culprits])
         if np.isfinite(widths):
-            barred |= troubled & _of_owners_of(model, broken) & coarser_than(model, widths)
-        _retry(walk, guide, troubled, barred, heat, relax, trying)
+            barred |= culprits & coarser_than(model, widths)
+        # Where few legs are troubled, the others can mend the limits that they share.
+        for priced in (walk.common, walk.home < 0) if troubled.mean() < _FEW else (np.zeros_like(broken),):
+            if _retry(walk, guide, troubled, barred, priced, heat, relax, trying):
+                break
         _mend_shared(walk, trying)
     if (broken := model.broken(walk.quantity)).any():
         walk.quantity[np.isin(model.group, walk.home[broken])] = 0
         _mend_shared(walk, deadline)
     if model.broken(walk.quantity).any():
         walk.quantity[:] = 0
+    return not (barred.any() or broken.any())
 
 
 def _squeeze(walk: Walk, heat: float, deadline: Deadline) -> None:
@@ -61,31 +66,31 @@ def _squeeze(walk: Walk, heat: float, deadline: Deadline) -> None:
 
 
 def _retry(
-    walk: Walk, guide: Guide, troubled: Flags, barred: Flags, heat: float, relax: Relax, deadline: Deadline
-) -> None:
-    """Squeezes the troubled legs again, as a model of their own.
+    walk: Walk, guide: Guide, troubled: Flags, barred: Flags, priced: Flags, heat: float, relax: Relax, until: Deadline
+) -> bool:
+    """Squeezes the troubled legs again, as a model of their own. False if not even fractions fit it.
 
-    If most legs are not troubled, those will mend the shared limits, and these just pay the limits' prices.
+    They pay the prices of the `priced` rows, and need not keep to them.
     """
     model = walk.model
     rest, legs = np.where(troubled, 0, walk.quantity), np.flatnonzero(troubled & ~barred)
     if len(legs):
         part, rows = model.part(legs, rest, model.by_row @ rest)
-        if troubled.mean() < _FEW:
-            kept = np.flatnonzero(walk.home[rows] >= 0)
-            benefit = part.benefit - np.where(walk.home[rows] < 0, guide.row_prices[rows], 0) @ part.matrix
-            matrix, rows = part.by_row[kept].tocsc(), rows[kept]
-            part = replace(part, benefit=benefit, matrix=matrix, minimum=part.minimum[kept], maximum=part.maximum[kept])
+        kept = np.flatnonzero(~priced[rows])
+        benefit = part.benefit - np.where(priced[rows], guide.row_prices[rows], 0) @ part.matrix
+        matrix, rows = part.by_row[kept].tocsc(), rows[kept]
+        part = replace(part, benefit=benefit, matrix=matrix, minimum=part.minimum[kept], maximum=part.maximum[kept])
         own: Guide | None = Guide(guide.quantity[legs], guide.row_prices[rows], guide.leg_prices[legs])
         if (troubled & barred).any():
-            own = relax(part, Deadline(deadline.left / 3, deadline))
+            own = relax(part, Deadline(until.left / 3, until))
         if not own:
-            return
+            return False
         again = walk.another(part, own, rounded(part, own.quantity))
-        _squeeze(again, heat, deadline)
+        _squeeze(again, heat, until)
         rest[legs] = again.quantity
     walk.quantity[:] = rest
     walk.heat[np.unique(model.group[troubled])] = heat
+    return True
 
 
 def _mend_shared(walk: Walk, deadline: Deadline) -> None:
@@ -94,13 +99,13 @@ def _mend_shared(walk: Walk, deadline: Deadline) -> None:
     if broken.any() and (walk.home[broken] < 0).all():
         walk.harden()
         walk.soften(walk.home < 0)
-        for _ in range(_STEPS * _ROUNDS):
+        for step in range(_STEPS * _ROUNDS):
+            if step % (_STEPS * _FULL_ROUNDS) == _STEPS:  # the moves were chosen before these limits broke
+                walk.choose_moves(range(len(walk.heat)), deadline)
             walk.step(_BROKEN_GROWTH, _GROWTH)
             if not walk.model.broken(walk.quantity).any() or deadline.passed:
                 return
 
 
-def _of_owners_of(model: Model, rows: Flags) -> Flags:
-    """The legs that have the group and the owner of some leg in these rows."""
-    places = model.owner * (model.group.max() + 1) + model.group
-    return np.isin(places, places[model.by_row[np.flatnonzero(rows)].indices])
+def _legs_in(model: Model, rows: Flags) -> Flags:
+    return np.bincount(model.by_row[np.flatnonzero(rows)].indices, minlength=model.size) > 0

@@ -26,6 +26,7 @@ _PATIENCE = 0.1  # of the time left: the wait for the exact guide before a rough
 _MOST_PATIENCE = 5.0  # seconds
 _FIRST_STEPS = 15
 _PROGRESS = 0.05  # of the gap, which a cooling twice as long as the last must close
+_MOST_STARTS, _GAP_WORTH_A_START = 4, 0.002  # for a walk that gave up trades to settle
 
 _log = logging.getLogger(__name__)
 
@@ -110,15 +111,19 @@ class Stages:
         from tearup_solver.walk import Walk
 
         offer = partial(self._offer, part)
-        bound, gap = min(upper_bound(model, guide.row_prices), self._best.bound), np.inf
+        bound = min(upper_bound(model, guide.row_prices), self._best.bound)
         with ThreadPoolExecutor(cores) as pool:
-            walk = Walk(model, guide, rounded(model, guide.quantity), pool, cores, self._seed)
-            settle(walk, guide, lambda part, until: exact_guide(part, self._cbc, until), deadline)
-            offer(walk.quantity)
-            for doublings in count():
-                cool(walk, _FIRST_STEPS << doublings, deadline, offer)
-                last_gap, gap = gap, bound - float((model.benefit * walk.quantity).sum())
-                if once or deadline.passed or gap >= (1 - _PROGRESS) * last_gap or gap <= 1e-11 * bound:
+            for start in range(_MOST_STARTS):
+                walk = Walk(model, guide, rounded(model, guide.quantity), pool, cores, self._seed + start)
+                whole = settle(walk, guide, lambda part, until: exact_guide(part, self._cbc, until), deadline)
+                offer(walk.quantity)
+                gap = np.inf
+                for doublings in count():
+                    cool(walk, _FIRST_STEPS << doublings, deadline, offer)
+                    last_gap, gap = gap, bound - float((model.benefit * walk.quantity).sum())
+                    if once or deadline.passed or gap >= (1 - _PROGRESS) * last_gap or gap <= 1e-11 * bound:
+                        break
+                if whole or once or deadline.passed or model.size <= TINY or gap <= _GAP_WORTH_A_START * bound:
                     break
 
     def _offer(self, part: _Open, quantity: Integers) -> None:

@@ -38,6 +38,7 @@ class Walk:
         self._scale = np.where(averages > 0, averages, sizes.mean() or 1.0)
         uses = np.array([np.bincount(group.rows, minlength=len(model.minimum)) for group in self._groups])
         self.home = np.where(uses.sum(axis=0) == 1, uses.argmax(axis=0), -1)  # a row's only group, or -1
+        self.common = (self.home < 0) & ((uses > 0).mean(axis=0) > 0.5)  # the rows that most groups share
         self._row_scale = self._scale @ uses / uses.sum(axis=0)
         self._typical_use = model.magnitudes.sum(axis=1) / np.diff(model.magnitudes.indptr)
         self._prices = np.maximum(np.column_stack([-guide.row_prices, guide.row_prices]), 0)
