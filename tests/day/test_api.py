@@ -28,6 +28,7 @@ from tests.day.web import HTTP, Caller
 BODIES = {
     "uploads": {"service": "both", "size": 10},
     "answer": {"decision": "approve", "token": "12345678901"},
+    "member/firms/trade.csv/answer": {"decision": "approve", "on": "proposal", "about": "1"},
 }
 
 
@@ -96,11 +97,12 @@ def test_every_route_refuses_a_token_that_is_missing_expired_or_not_ours(stack, 
         assert set(statuses(Caller(stack, token), routes).values()) == {status}, kind
 
 
-def test_a_firm_reaches_no_operator_route_and_an_operator_no_firm_route(stack, routes, north):
+def test_a_firm_and_an_operator_reach_no_other_roles_routes(stack, routes, north):
     operators = [route for route in routes if route[1].startswith("ops/")]
     firms_own = [route for route in routes if route not in operators and route[1] != "me"]
+    members = [route for route in routes if route[1].startswith("member")]
 
-    assert set(statuses(north, operators).values()) == {403}
+    assert set(statuses(north, operators + members).values()) == {403}
     assert set(statuses(Caller.signed_in(stack, "operator"), firms_own).values()) == {403}
 
 
@@ -114,7 +116,8 @@ def test_the_functions_refuse_an_event_with_no_verified_claims(stack):
 
 
 def test_before_the_opening_and_after_the_close_a_firm_can_only_read_the_state(day, routes, north):
-    own = [route for route in routes if not route[1].startswith(("ops/", "me", "certification", "reports"))]
+    not_of_today = "ops/", "me", "certification", "reports", "cycles/"
+    own = [route for route in routes if not route[1].startswith(not_of_today)]
 
     def assert_shut(state):
         assert statuses(north, own) == {path: 200 if path == "cycle" else 409 for _, path in own}

@@ -1,6 +1,7 @@
 """What the search gives up when a limit will not come right."""
 
 from concurrent.futures import ThreadPoolExecutor
+from itertools import chain, repeat
 
 import numpy as np
 import pytest
@@ -38,11 +39,11 @@ def test_a_stuck_limit_bars_its_own_legs_and_not_the_firms_others(groups, tmp_pa
 
 def test_a_walk_that_gave_up_its_trades_is_followed_by_another(tmp_path, monkeypatch):
     def give_up(walk, *_):
-        monkeypatch.undo()
         walk.quantity[:] = 0
         walk.step = lambda: None
         return False
 
-    monkeypatch.setattr(settle, "settle", give_up)
+    tries = chain([give_up], repeat(settle.settle))
+    monkeypatch.setattr(settle, "settle", lambda *arguments: next(tries)(*arguments))
 
     assert compress(*practice_market(tmp_path), seconds=120, seed=1, gap_target=0.001).gap <= 0.001

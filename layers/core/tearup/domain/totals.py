@@ -45,7 +45,9 @@ class LimitUsage:
 def firm_totals(submission: Submission, prices: Prices, traded_qty: Integers) -> Totals:
     """The totals of one firm's trades, given as a quantity for each of its positions."""
     contracts = exact.magnitudes(traded_qty)
-    closed = exact.differences(exact.magnitudes(submission.qty), exact.magnitudes(submission.qty + traded_qty))
+    closed = contracts
+    if submission.trade_range is not None:
+        closed = exact.differences(exact.magnitudes(submission.qty), exact.magnitudes(submission.qty + traded_qty))
     unit_cost = unit_cost_cents(submission, prices.contract_price_cents(submission.series))
     cells = submission.coefficients
     values = exact.sums_of_products(traded_qty[cells.position], cells.value_micros, cells.limit, len(submission.limits))
