@@ -21,10 +21,10 @@ demo: setup
 	@$(BIN)/tearup demo
 
 test: setup
-	$(BIN)/pytest -q -n 2 --dist loadfile -m 'not slow'
+	$(BIN)/pytest -q -n 3 --dist loadfile -m 'not slow'
 
 test-slow: setup
-	$(BIN)/pytest -q -n 2 --dist loadfile -m slow
+	$(BIN)/pytest -q -n 3 --dist loadfile -m slow
 
 lint: setup
 	$(BIN)/ruff check .

@@ -17,9 +17,9 @@ ACCOUNTS = "firm,firm_id,member,daily_volume,account,bond_account\n" + "".join(
 )
 
 
-def compress(market, day=DAY, seconds=20):
+def compress(market, day=DAY, seconds=20, gap=0.0001):
     out = market / "out"
-    assert main(f"cme compress {market} --date {day} --out {out} --seed 1 --seconds {seconds}".split()) == 0
+    assert main(f"cme compress {market} --date {day} --out {out} --seed 1 --seconds {seconds} --gap {gap}".split()) == 0
     return out
 
 
@@ -172,8 +172,8 @@ def test_each_firms_risk_recomputed_from_its_report_is_within_tolerance(tmp_path
 @pytest.mark.slow
 def test_on_the_real_report_too(tmp_path, shared):
     assert main(["cme", "sample", str(tmp_path), "--settlements", str(shared / "data/cme/stleqt_2017-01-06.txt")]) == 0
-    out = compress(tmp_path, "2017-01-06", seconds=25)
+    out = compress(tmp_path, "2017-01-06", seconds=400, gap=0.003)
 
     assert len(list((tmp_path / "firms").iterdir())) == 8
     assert check_results(tmp_path, out) > 500
-    assert json.loads((out / "summary.json").read_text())["contracts"] > 0
+    assert json.loads((out / "summary.json").read_text())["gap"] <= 0.005

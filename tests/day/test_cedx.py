@@ -11,6 +11,8 @@ from tests.builders import call, prices, submission
 from tests.day.scenario import EXPIRY, position_file
 from tests.prices.cedx_files import CedxDay
 
+pytestmark = pytest.mark.slow  # it synthesizes a stack of its own
+
 SERIES = call(520, EXPIRY, "MADEO")
 PRICES = prices({SERIES: "12.35"}, multiplier=10)
 

@@ -13,6 +13,8 @@ from tests.builders import call, prices, submission
 from tests.day.scenario import BOOKS, CALL, EXPIRY, PUT, position_file, price_file
 from tests.day.web import Caller
 
+pytestmark = pytest.mark.slow  # it synthesizes a stack of its own
+
 LATER = call(4125, EXPIRY.replace(year=2029))
 PRICES = prices({CALL: "210.50", PUT: "95.25", LATER: "300.00"})
 BOOK = submission(

@@ -5,6 +5,7 @@ import math
 import operator
 import time
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -46,8 +47,7 @@ def compress(
     deadline = started + seconds - (time.monotonic() - started)
     problem, bound_in_own_units = market.problem, None
     if may_open := bool(market.opening_cost.any()):
-        problem = market.with_opening_costs()
-        bound_in_own_units = relaxed_bound(market.problem, seconds=(deadline - time.monotonic()) / 3)
+        problem, bound_in_own_units = market.with_opening_costs(), loose_bound(market.problem)
     elif normalise:
         problem, bound_in_own_units = normalised(market.problem), loose_bound(market.problem)
     audited_qty, audited_objective = no_trades, 0.0
@@ -69,7 +69,13 @@ def compress(
 
     report = (lambda result: on_improvement(propose(result))) if on_improvement else None
     left = deadline - time.monotonic()
-    return propose(solve(problem, seconds=left, seed=seed, gap_target=gap_target, on_improvement=report))
+    with ThreadPoolExecutor(1) as background:
+        # The search's own bound is net of the charge for opening, so the true one is worked out beside it.
+        true_bound = background.submit(relaxed_bound, market.problem, seconds=left) if may_open else None
+        result = solve(problem, seconds=left, seed=seed, gap_target=gap_target, on_improvement=report)
+    if true_bound:
+        bound_in_own_units = true_bound.result()
+    return propose(result)
 
 
 def _benefit_cents(submissions: Mapping[str, Submission], traded_qty: Mapping[str, Integers]) -> int:
