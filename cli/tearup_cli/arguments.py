@@ -14,6 +14,8 @@ from tearup.domain.scan import Scan
 from tearup.domain.venue import CBOE, VENUES, Venue, venue_from
 from tearup.errors import Refused
 
+LOCAL_SOLVE_SECONDS = 30.0  # a practice market stalls long before, even if the search must first be compiled
+
 _SCAN = {
     "price_range": ("--price-scan", "the price scan range, in points"),
     "volatility_range": ("--volatility-scan", "the volatility scan range"),

@@ -7,11 +7,15 @@ pytestmark = pytest.mark.slow
 REPORTS = {"drop.fix", "trade-data.csv", "trade-detail.csv", "contras.csv"}
 
 
-def test_the_demo_runs_a_whole_day_on_a_weekend(tmp_path, capsys):
+def test_the_demo_runs_a_whole_day_on_a_weekend_with_nothing_compiled_yet(tmp_path, capsys, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "numba"))
+
     assert main(["demo", "--date", "2026-07-04", "--out", str(tmp_path)]) == 0
 
     printed = capsys.readouterr().out
     assert "Outcome: approved." in printed
+    assert any((tmp_path / "numba").rglob("*.nbi"))
+    assert "files for clearing" in printed
     assert "Nearest limit" in printed
     firms = list(tmp_path.glob("[A-Z]*/"))
     assert len(firms) == 5
@@ -19,4 +23,13 @@ def test_the_demo_runs_a_whole_day_on_a_weekend(tmp_path, capsys):
         assert {file.name for file in folder.iterdir()} == PROPOSAL_FILES | MATCH_FILES | REPORTS | {"validation.txt"}
         assert f"{folder.name}: Proposal approved" in (tmp_path / "mail.txt").read_text()
     assert (tmp_path / "_clearing/manifest.json").is_file()
+    assert main(["audit", str(tmp_path / "_record")]) == 0
+
+
+def test_a_day_without_trades_names_no_files_for_clearing(tmp_path, capsys):
+    assert main(["demo", "--seconds", "0.001", "--out", str(tmp_path)]) == 0
+
+    printed = capsys.readouterr().out
+    assert "Outcome: no trades." in printed
+    assert "clearing" not in printed.replace(str(tmp_path), "")
     assert main(["audit", str(tmp_path / "_record")]) == 0

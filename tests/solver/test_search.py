@@ -1,6 +1,7 @@
 """The search on a market too large to prove. The budgets are generous, as speed is for the benchmark to judge."""
 
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ import pytest
 from benchmarks.limit_kinds import KINDS, with_kind
 from tearup.compression import compress
 from tearup.domain.audit import audit
-from tearup_solver import search
+from tearup_solver import search, stages
 from tearup_solver.cbc import bundled_program
 from tests.solver.markets import benefit_cents, practice_market, tightened
 
@@ -96,3 +97,16 @@ def test_no_time_gives_no_trades_and_a_true_bound(market):
 
     assert not any(np.any(qty) for qty in proposal.traded_qty.values())
     assert proposal.bound_cents >= compress(*market, seconds=120, seed=1, gap_target=0.01).bound_cents
+
+
+def test_time_that_runs_out_while_the_search_is_compiled_is_named_as_the_cause(market, monkeypatch, caplog):
+    def never_in_time(deadline):
+        while not deadline.passed:
+            time.sleep(0.01)
+        return False
+
+    monkeypatch.setattr(stages, "load_kernels", never_in_time)
+
+    compress(*market, seconds=2, seed=1)
+
+    assert "a first run must also compile it" in caplog.text

@@ -12,8 +12,6 @@ from tearup_cli import arguments
 if TYPE_CHECKING:
     from tearup_cli.local.market import LocalMarket
 
-_PRACTICE_SECONDS, _MARKET_SECONDS = 6.0, 30.0
-
 
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
@@ -21,8 +19,12 @@ def declare(parser: argparse.ArgumentParser) -> None:
     )
     arguments.add_date(parser, required=False)
     parser.add_argument("--out", type=Path, default=Path("out/demo"), help="for files and mail (default: out/demo)")
-    seconds = f"the most that the solver may take (default: {_PRACTICE_SECONDS:g}, or {_MARKET_SECONDS:g} for MARKET)"
-    parser.add_argument("--seconds", type=arguments.positive_number, help=seconds)
+    parser.add_argument(
+        "--seconds",
+        type=arguments.positive_number,
+        default=arguments.LOCAL_SOLVE_SECONDS,
+        help="the most that the solver may take (default: %(default)g)",
+    )
     arguments.add_venue(parser, any_style=True)
 
 
@@ -32,15 +34,15 @@ def run(args: argparse.Namespace) -> int:
     from tearup_cli.local.market import LocalMarket
 
     if args.market:
-        return _run_day(args, LocalMarket.read(args.market, args.date, args.venue), args.seconds or _MARKET_SECONDS)
+        return _run_day(args, LocalMarket.read(args.market, args.date, args.venue))
     day = args.date or datetime.now(ZoneInfo(args.venue.time_zone)).date()
     with tempfile.TemporaryDirectory() as folder:
         market = LocalMarket.made_up(Path(folder) / "market", day, args.venue)
         print("This is a practice market of made-up firms.")
-        return _run_day(args, market, args.seconds or _PRACTICE_SECONDS)
+        return _run_day(args, market)
 
 
-def _run_day(args: argparse.Namespace, market: "LocalMarket", seconds: float) -> int:
+def _run_day(args: argparse.Namespace, market: "LocalMarket") -> int:
     from tearup.cycle.settings import MOST_SOLVE_SECONDS
 
     args.out.mkdir(parents=True, exist_ok=True)
@@ -53,11 +55,11 @@ def _run_day(args: argparse.Namespace, market: "LocalMarket", seconds: float) ->
 
     with local_stack(args.venue) as stack:
         demo = DemoDay(stack, market, args.out)
-        cycle = demo.run(min(seconds, MOST_SOLVE_SECONDS))
+        cycle = demo.run(min(args.seconds, MOST_SOLVE_SECONDS))
         if cycle.offer:
             print(f"\n{results(stack.deployment, cycle)}")
     print(f"Each firm's files are in {args.out / '<FIRM>'}, and every mail is in {args.out / 'mail.txt'}.")
-    print(
-        f"The files for clearing are in {args.out / CLEARING}. `tearup audit {args.out / RECORD}` checks the day again."
-    )
+    if cycle.cleared_at:
+        print(f"The files for clearing are in {args.out / CLEARING}.")
+    print(f"`tearup audit {args.out / RECORD}` checks the day again.")
     return 1 if demo.refused or cycle.faulty else 0

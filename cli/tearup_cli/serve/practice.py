@@ -14,6 +14,7 @@ from tearup.cycle.cycle import Cycle, Phase
 from tearup.cycle.settings import Settings
 from tearup.cycle.uploads import standing_file
 from tearup.errors import NotFound, NotNow
+from tearup_cli.arguments import LOCAL_SOLVE_SECONDS
 from tearup_cli.local.enrol import enrol_operator
 from tearup_cli.local.firm import FirmDesk
 from tearup_cli.local.market import LocalMarket
@@ -21,7 +22,6 @@ from tearup_cli.local.member import approve_as
 from tearup_cli.local.runtime import LocalStack
 
 MEMBER = "CLEARER"
-_SOLVE_SECONDS = 6
 
 
 class PracticeFirm(NamedTuple):
@@ -38,7 +38,7 @@ class Practice:
         self._market.enrol(stack, logins=True, member=MEMBER)
         self.members = sorted(set(self._market.members(MEMBER).values()))
         enrol_operator(stack.operator)
-        self._records.save_settings(Settings(solve_seconds=_SOLVE_SECONDS))
+        self._records.save_settings(Settings(solve_seconds=LOCAL_SOLVE_SECONDS))
         self._begin(day)
         self.step()
 

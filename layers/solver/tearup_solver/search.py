@@ -1,5 +1,6 @@
 """The optimiser's entry points."""
 
+import logging
 import os
 import tempfile
 from collections.abc import Callable
@@ -18,6 +19,8 @@ from tearup_solver.problem import Problem, Result, Status
 from tearup_solver.stages import TINY, Stages
 
 _BACKGROUND_JOBS = 3  # compiling, the guide's relaxation and the bound's
+
+_log = logging.getLogger(__name__)
 
 
 def loose_bound(problem: Problem) -> float:
@@ -61,9 +64,12 @@ def solve(
     best = Best(model, deadline, gap_target if model.size > TINY else 0.0, report)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(_BACKGROUND_JOBS) as background:
+        stages = Stages(model, best, Cbc(bundled_program(), Path(folder)), background, cores, seed, deadline)
         try:
-            Stages(model, best, Cbc(bundled_program(), Path(folder)), background, cores, seed, deadline).run()
+            stages.run()
             status = best.reason or (Status.OUT_OF_TIME if deadline.passed else Status.STALLED)
         finally:
             deadline.cancel()
+    if status is Status.OUT_OF_TIME and stages.lacked_kernels:
+        _log.warning("Time ran out before the search had loaded. Allow more, as a first run must also compile it.")
     return for_all_legs(best.result(status))

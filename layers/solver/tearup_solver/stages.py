@@ -63,6 +63,10 @@ class Stages:
                 polish(self._model, self._best, gains, self._cbc, pool, self._cores, self._seed, self._deadline)
         self._prove(_LAST_PROOF_SECONDS)
 
+    @property
+    def lacked_kernels(self) -> bool:
+        return self._loading is not None and not self._loading.result()
+
     def _prove(self, seconds: float) -> None:
         if self._model.size <= TINY and not self._deadline.passed:
             # CBC must find the best so far again, as "nothing is better" and "nothing fits" read alike.
