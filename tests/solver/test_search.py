@@ -92,9 +92,10 @@ def test_a_relaxation_that_fails_is_done_an_expiry_at_a_time(market, monkeypatch
     assert compress(*market, seconds=120, seed=1).benefit_cents > 0.97 * best.benefit_cents
 
 
-def test_no_time_gives_no_trades_and_a_true_bound(market):
+def test_no_time_gives_no_trades_and_a_true_bound(market, caplog):
     proposal = compress(*market, seconds=0, seed=1)
 
+    assert "Time ran out before any trades were found" in caplog.text
     assert not any(np.any(qty) for qty in proposal.traded_qty.values())
     assert proposal.bound_cents >= compress(*market, seconds=120, seed=1, gap_target=0.01).bound_cents
 

@@ -72,4 +72,6 @@ def solve(
             deadline.cancel()
     if status is Status.OUT_OF_TIME and stages.lacked_kernels:
         _log.warning("Time ran out before the search had loaded. Allow more, as a first run must also compile it.")
+    elif status is Status.OUT_OF_TIME and not best.benefit:
+        _log.warning("Time ran out before any trades were found. Allow more.")
     return for_all_legs(best.result(status))
