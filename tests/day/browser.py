@@ -65,7 +65,9 @@ def reaches(page, heading, state=None):
 
 
 def press(page, name):
-    page.get_by_role("button", name=name, exact=True).press("Enter")
+    button = page.get_by_role("button", name=name, exact=True)
+    button.click(trial=True)  # waits, as a person would, for any dialog over it to go
+    button.press("Enter")
 
 
 def download(page, name):
@@ -81,6 +83,7 @@ def answer(page, token, decision="Approve", confirm="Approve the trades", state=
     if state:
         look(page, state)
     press(page, confirm)
+    expect(page.get_by_role("dialog")).to_have_count(0)
 
 
 def practice_at(venue, folder):

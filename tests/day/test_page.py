@@ -60,8 +60,10 @@ def test_two_firms_go_from_signing_in_to_match_files(practice, visit):
     assert token not in alder.content()
 
     console = visit(login="operator")
+    alder.route("**/api/cycle", lambda _: None)  # a slow poll must not keep the dialog over the error
     answer(alder, "12345678901")
     expect(alder.get_by_role("alert").filter(has_text="not your approval token")).to_be_visible()
+    alder.unroute("**/api/cycle")
     look(alder, "wrong-token")
     answer(alder, token, state="confirm")
     reaches(alder, "You have approved", "approved")

@@ -17,13 +17,17 @@ export function answerPanel(review, refresh) {
     pausedUntil && h("p.note.warn", `Too many wrong tokens. Answer again from ${time(pausedUntil, zone, { seconds: true })}.`),
   ]);
 
+  /** A failure is shown beside the token, behind the dialog, so that must then close without waiting for the page. */
   async function record(decision, token) {
+    let recorded = false;
     await problem.attempt(async () => {
       await api("POST", "answer", { decision, token });
+      recorded = true;
       input.value = "";
       say(`Your ${decision === "approve" ? "approval" : "rejection"} is recorded.`);
     });
-    await refresh(true);
+    const refreshed = refresh(true);
+    if (recorded) await refreshed;
   }
 
   function confirm(values, pressed) {
