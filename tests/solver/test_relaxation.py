@@ -6,12 +6,13 @@ from scipy.optimize import LinearConstraint, milp
 
 from benchmarks.limit_kinds import KINDS, with_kind
 from tearup.compression.problem import anonymise
-from tearup_solver import guide
+from tearup_solver import blocks, guide
 from tearup_solver.bound import upper_bound
 from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
 from tearup_solver.kernels import cholesky
 from tearup_solver.presolve import presolve
+from tearup_solver.rounding import rounded
 
 
 def optimum_by_highs(model):
@@ -34,7 +35,7 @@ def test_its_bound_is_the_relaxations_optimum(market, kind):
 
 
 def test_limits_too_many_to_factor_densely_go_to_cbc(model, monkeypatch):
-    monkeypatch.setattr(guide, "_MOST_DENSE_ROWS", 1)
+    monkeypatch.setattr(blocks, "_MOST_DENSE_ROWS", 1)
     monkeypatch.setattr(guide, "Interior", None)
 
     found = guide.Relaxer(model, Crew(1)).cushioned(Deadline(60))
@@ -53,3 +54,14 @@ def test_a_factor_stopped_part_way_leaves_the_schur_complement(size, pivots):
     cholesky.factor(matrix, pivots)
 
     np.testing.assert_allclose(np.tril(matrix), np.tril(expected), atol=1e-9)
+
+
+def test_the_bound_counts_what_a_part_must_buy_net(model):
+    centre = guide.Relaxer(model, Crew(1)).cushioned(Deadline(60)).quantity
+    whole = rounded(model, centre)
+    part, _ = model.part(np.flatnonzero(model.owner > 0), whole, model.by_row @ whole)
+
+    found = guide.Relaxer(part, Crew(1)).exact(Deadline(60))
+
+    assert part.net.any()
+    assert upper_bound(part, found.row_prices) == pytest.approx(optimum_by_highs(part), rel=1e-5)

@@ -1,6 +1,5 @@
 """The search on a market too large to prove. The budgets are generous, as speed is for the benchmark to judge."""
 
-from dataclasses import replace
 from threading import Event
 
 import numpy as np
@@ -10,7 +9,7 @@ from benchmarks.limit_kinds import KINDS, with_kind
 from tearup.compression import compress
 from tearup.domain.audit import audit
 from tearup.domain.proposal import Shortfall
-from tearup_solver import guide, search, stages, waves
+from tearup_solver import climb, guide, search, stages, waves
 from tests.solver.markets import benefit_cents, tightened
 
 
@@ -58,22 +57,11 @@ def test_one_firm_cannot_spoil_the_day(market, times):
     assert benefit_cents(others, with_it.traded_qty) >= 0.99 * without.benefit_cents
 
 
-def test_a_firm_with_limits_of_zero_is_in_the_bound_and_not_in_the_gap(market):
-    (spoiler, book), *rest = market[0].items()
-    spoilt = replace(tightened(book, 0), max_cost_cents=book.max_cost_cents, max_cost_benefit_micros=10**6)
-
-    proposal = compress(dict(rest) | {spoiler: spoilt}, market[1], seconds=120, seed=1, gap_target=0.002)
-
-    assert proposal.gap <= 0.002
-    assert proposal.bound_cents > 1.05 * proposal.benefit_cents
-    assert proposal.shortfall is Shortfall.SET_ASIDE
-
-
 def test_with_no_time_for_the_whole_market_each_wave_adds_valid_trades(market, monkeypatch):
     best, seen = compress(*market, seconds=120, seed=1, gap_target=0.002), []
-    monkeypatch.setattr(stages, "_LEGS_WORTH_WAVES", 0)
+    monkeypatch.setattr(climb, "_LEGS_WORTH_WAVES", 0)
     monkeypatch.setattr(waves.Waves, "seconds_for_all", 1e9)
-    monkeypatch.setattr(stages.Stages, "_cool", lambda *_: 0.0)
+    monkeypatch.setattr(climb.Climb, "_cool", lambda *_, **__: 0.0)
     monkeypatch.setattr(stages, "_LEAST_SECONDS_TO_POLISH", np.inf)
     monkeypatch.setattr(search, "usable_cores", lambda: 1)
 
@@ -82,6 +70,7 @@ def test_with_no_time_for_the_whole_market_each_wave_adds_valid_trades(market, m
     assert len({progress.benefit_cents for progress in seen}) > 5
     assert audit(*market, proposal.traded_qty) == []
     assert proposal.benefit_cents > 0.95 * best.benefit_cents
+    assert best.benefit_cents < proposal.bound_cents < 1.03 * best.bound_cents
 
 
 def test_with_no_relaxation_at_all_the_walk_climbs_from_no_trades(market, monkeypatch):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tearup.compression import compress
-from tearup_solver import Legs, Limits, Problem, settle, stages
+from tearup_solver import Legs, Limits, Problem, climb, settle
 from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Relaxer
@@ -35,18 +35,18 @@ def test_a_stuck_limit_bars_its_own_legs_and_not_the_firms_others(groups, monkey
 
 
 def test_a_walk_that_gave_up_its_trades_is_followed_by_another(market, monkeypatch):
-    cool = stages.Stages._cool
+    cool = climb.Climb._cool
 
-    def stay_put(_, guide, start, bound, seed):
-        monkeypatch.setattr(stages.Stages, "_cool", cool)
-        return bound
+    def stay_put(*_, **__):
+        monkeypatch.setattr(climb.Climb, "_cool", cool)
+        return np.inf
 
     def give_up(walk, *_):
         walk.quantity[:] = 0
-        monkeypatch.setattr(stages.Stages, "_cool", stay_put)
+        monkeypatch.setattr(climb.Climb, "_cool", stay_put)
         return False
 
     tries = chain([give_up], repeat(settle.settle))
-    monkeypatch.setattr(stages, "settle", lambda *arguments: next(tries)(*arguments))
+    monkeypatch.setattr(climb, "settle", lambda *arguments: next(tries)(*arguments))
 
     assert compress(*market, seconds=120, seed=1, gap_target=0.001).gap <= 0.001

@@ -13,6 +13,7 @@ from tearup_solver.problem import Integers, Progress, Relaxation, Result, Stage,
 _SECONDS_BETWEEN_REPORTS = 2.0
 _NEWS = 1.5  # times the benefit last reported: so much more does not wait
 _SEARCH_PER_SECOND_REPORTING = 10
+_WELL_UNDER = 0.995
 
 
 class Best:
@@ -30,7 +31,7 @@ class Best:
         self._report, self._show, self._stage = report, show, Stage.RELAXING
         self.quantity = np.zeros(model.size, dtype=np.int64)
         self.benefit = self._reported = 0.0
-        self.bound = self.reach = upper_bound(model, np.zeros(len(model.minimum)))
+        self._bound, self._reach = upper_bound(model, np.zeros(len(model.minimum))), np.inf
         self.relaxation: Relaxation | None = None
         self.reason: Status | None = None  # to stop
         self._next_report = Deadline(0)
@@ -41,8 +42,8 @@ class Best:
         return self.result(Status.SEARCHING).gap
 
     def result(self, status: Status) -> Result:
-        bound = max(self.bound, self.benefit)
-        reach = self.reach if self.benefit <= self.reach < bound else bound
+        bound = max(self._bound, self.benefit)
+        reach = self._reach if self.benefit <= self._reach < _WELL_UNDER * bound else bound
         return Result(status, self.quantity, self.benefit, bound, reach, self.relaxation)
 
     def enter(self, stage: Stage) -> None:
@@ -61,15 +62,20 @@ class Best:
             took = time.monotonic() - started
             self._next_report = Deadline(max(_SECONDS_BETWEEN_REPORTS, _SEARCH_PER_SECOND_REPORTING * took))
 
-    def offer_bounds(self, *, bound: float = np.inf, reach: float = np.inf) -> None:
-        self.bound, self.reach = min(self.bound, bound), min(self.reach, reach)
+    def offer_bound(self, bound: float) -> None:
+        self._bound = min(self._bound, bound)
+        self._changed()
+
+    def offer_reach(self, reach: float) -> None:
+        """The bound with the coarse legs where they are. It counts only if it is well under the true one."""
+        self._reach = reach
         self._changed()
 
     def prove(self) -> None:
-        self.offer_bounds(bound=self.benefit)
+        self.offer_bound(self.benefit)
 
     def _changed(self) -> None:
-        is_proven = self.bound - self.benefit <= 1e-11 * self.bound
+        is_proven = self._bound - self.benefit <= 1e-11 * self._bound
         if is_proven or (self._gap_target and self.gap <= self._gap_target):
             self.reason = Status.OPTIMAL if is_proven else Status.WITHIN_GAP
             self._deadline.cancel()

@@ -15,6 +15,7 @@ from tearup_solver.model import Model
 from tearup_solver.problem import Floats, Integers
 
 _DAMPING = 1e-12  # of the diagonal, as limits can repeat each other
+_MOST_DENSE_ROWS = 5_000  # a factor of more takes seconds, in which the deadline is not looked at
 
 
 class _Block:
@@ -49,6 +50,10 @@ class Blocks:
         buys.data *= np.repeat(model.side, np.diff(buys.indptr))
         self._blocks = [_Block(model, buys, number, self._shared) for number in range(len(model.legs_by_group))]
         self._factors = np.zeros((len(self._shared), len(self._shared)))
+
+    @staticmethod
+    def can_factor(model: Model) -> bool:
+        return max(int((model.home < 0).sum()), *map(len, model.rows_by_group)) <= _MOST_DENSE_ROWS
 
     def factor(self, leg_freedom: Floats, row_freedom: Floats) -> None:
         self._crew.each(lambda block: block.factor(leg_freedom, row_freedom), self._blocks)

@@ -16,7 +16,8 @@ def upper_bound(model: Model, row_prices: Floats) -> float:
     """Weak duality: charge each leg for its use of the limits, drop them, and refund the limits at those prices."""
     row_prices = usable(model, row_prices)
     refund = row_prices * np.where(row_prices > 0, model.maximum, np.where(row_prices < 0, model.minimum, 0.0))
-    gain = reduced_benefit(model, row_prices)
+    gain, series_prices = _cleared(model, row_prices)
+    refund = np.append(refund, series_prices * model.net)
     total = (np.maximum(gain, 0) * model.capacity).sum() + refund.sum()
     terms = ((np.abs(model.benefit) + np.abs(row_prices) @ model.magnitudes) * model.capacity).sum()
     return float(total + 1e-13 * (terms + np.abs(refund).sum()))
@@ -24,10 +25,14 @@ def upper_bound(model: Model, row_prices: Floats) -> float:
 
 def reduced_benefit(model: Model, row_prices: Floats) -> Floats:
     """What a contract of each leg gains after paying for its limits and for a contra at its series' clearing price."""
+    return _cleared(model, row_prices)[0]
+
+
+def _cleared(model: Model, row_prices: Floats) -> tuple[Floats, Floats]:
     gain = model.benefit - row_prices @ model.matrix
     bid = model.side * gain
-    reduced: Floats = gain - model.side * bid[clearing_legs(model, bid)][model.series]
-    return reduced
+    series_prices = bid[clearing_legs(model, bid)]
+    return gain - model.side * series_prices[model.series], series_prices
 
 
 def clearing_legs(model: Model, bid: Floats) -> Integers:

@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from tearup_solver.blocks import Blocks
 from tearup_solver.bound import reduced_benefit, usable
 from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
@@ -14,7 +15,6 @@ from tearup_solver.problem import Floats, Integers
 
 _EXACT, _ROUGH, _GOOD_ENOUGH = 1e-6, 1e-4, 1e-3  # shares of the optimum; the last is for when the steps run out
 _MOST_STEPS = 80
-_MOST_DENSE_ROWS = 5_000  # a factor of more takes seconds, in which the deadline is not looked at
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +41,7 @@ class Relaxer:
     """Solves the linear relaxation, or gets as near as there is time to."""
 
     def __init__(self, model: Model, crew: Crew) -> None:
-        is_too_dense = max(int((model.home < 0).sum()), *map(len, model.rows_by_group)) > _MOST_DENSE_ROWS
-        self._model, self._interior = model, None if is_too_dense else Interior(model, crew)
+        self._model, self._interior = model, Interior(model, crew) if Blocks.can_factor(model) else None
         self._answer: tuple[Floats, Floats] | None = None
 
     def cushioned(self, deadline: Deadline) -> Guide:

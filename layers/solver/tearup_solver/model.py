@@ -46,6 +46,11 @@ class Model:
         return abs(self.by_row)
 
     @cached_property
+    def typical_use(self) -> Floats:
+        """Of each row, by a contract of a leg that is in it."""
+        return np.asarray(self.magnitudes.sum(axis=1) / np.diff(self.magnitudes.indptr))
+
+    @cached_property
     def legs_by_group(self) -> list[Integers]:
         return np.split(np.arange(self.size), np.flatnonzero(np.diff(self.group)) + 1)
 

@@ -65,6 +65,7 @@ class Status(StrEnum):
 class Stage(StrEnum):
     RELAXING = "relaxing"
     SETTLING = "settling"
+    OFFSETTING = "offsetting"
     COOLING = "cooling"
     POLISHING = "polishing"
     PROVING = "proving"
@@ -91,7 +92,7 @@ class Result:
     quantity: Integers  # contracts of each leg
     benefit: float
     bound: float  # no quantities within the limits have more benefit
-    reach: float  # the same, without the legs that were set aside because one contract dwarfs a limit
+    reach: float  # the same, with the legs held of which one contract dwarfs a limit, if that is well under it
     relaxation: Relaxation | None = None  # if there was time for it
 
     @property

@@ -9,14 +9,14 @@ import numpy as np
 
 from tearup_solver.best import Best
 from tearup_solver.bound import upper_bound
-from tearup_solver.coarse import too_coarse
+from tearup_solver.climb import TINY
 from tearup_solver.crew import Crew, usable_cores
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Relaxer
-from tearup_solver.model import Model
-from tearup_solver.presolve import presolve, without
+from tearup_solver.presolve import presolve
 from tearup_solver.problem import Problem, Progress, Result, Status
-from tearup_solver.stages import TINY, Stages
+from tearup_solver.stages import Stages
+from tearup_solver.tradable import tradable
 
 Report = TypeVar("Report", Result, Progress)
 
@@ -27,20 +27,14 @@ def loose_bound(problem: Problem) -> float:
     return upper_bound(model, np.zeros(len(model.minimum))) if model.size else 0.0
 
 
-def relaxed_bounds(problem: Problem, *, seconds: float, stop: Event | None = None) -> tuple[float, float]:
-    """A result's `bound` and `reach`, with no search, and on one thread. They are looser if time runs out."""
-    deadline, (model, _) = Deadline(seconds, stop=stop), presolve(problem)
-
-    def bound_of(part: Model) -> float:
-        if not part.size:
-            return 0.0
-        with Crew(1) as crew:
-            prices = Relaxer(part, crew).exact(deadline).row_prices
-        return min(upper_bound(part, prices), upper_bound(part, 0 * prices))
-
-    searched = without(model, too_coarse(model))[0] if model.size else model
-    reach = bound_of(searched)
-    return (reach if searched is model else bound_of(model)), reach
+def relaxed_bound(problem: Problem, *, seconds: float, stop: Event | None = None) -> float:
+    """A result's `bound`, with no search, and on one thread. It is looser if time runs out."""
+    deadline, (model, _) = Deadline(seconds, stop=stop), tradable(problem)
+    if not model.size:
+        return 0.0
+    with Crew(1) as crew:
+        prices = Relaxer(model, crew).exact(deadline).row_prices
+    return min(upper_bound(model, prices), upper_bound(model, 0 * prices))
 
 
 def solve(
@@ -60,7 +54,7 @@ def solve(
     every change, both on the caller's thread. `quick` may end still `SEARCHING`, for `Shares` to go on from.
     """
     deadline = Deadline(seconds, stop=stop)
-    model, kept = presolve(problem)
+    model, kept = tradable(problem)
     if not model.size:
         return Result(Status.OPTIMAL, np.zeros_like(problem.legs.side), 0.0, 0.0, 0.0)
 

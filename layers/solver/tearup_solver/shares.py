@@ -19,9 +19,10 @@ from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Guide
 from tearup_solver.model import Model
 from tearup_solver.moves import WIDE
-from tearup_solver.presolve import presolve, without
 from tearup_solver.problem import Integers, Problem, Result
+from tearup_solver.searched import Searched
 from tearup_solver.settle import mend_shared
+from tearup_solver.tradable import tradable
 from tearup_solver.walk import Walk
 
 _MENDING_HEATS, _ANNEALING_HEAT = (0.25, 0.4, 0.7), 0.25  # too low to melt what the workers found
@@ -35,9 +36,9 @@ class Shares:
 
     def __init__(self, problem: Problem, start: Result, workers: int) -> None:
         assert start.relaxation
-        whole, kept = presolve(problem)
-        model, searched = without(whole, too_coarse(whole))
-        self._model, self._start, self._kept = model, start, kept[searched]
+        whole, kept = tradable(problem)
+        searched = Searched.of(whole, too_coarse(whole), start.quantity[kept])
+        self._model, self._start, self._kept = (model := searched.model), start, kept[searched.legs]
         self._quantity = start.quantity[self._kept]
         self._guide = Guide.at(model, start.relaxation.quantity, start.relaxation.row_prices, is_optimal=True)
         largest_first = np.argsort(-np.bincount(model.group), kind="stable")

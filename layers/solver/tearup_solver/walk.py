@@ -35,7 +35,7 @@ class Walk:
         self.model, self.quantity, self.crew, self.cushion = model, start.copy(), crew, 1.0
         self._random, self._mixer = np.random.default_rng(seed), columns.Mixer(model.size, self._variables)
         self._scale = model.benefit_unit
-        self._typical_use = model.magnitudes.sum(axis=1) / np.diff(model.magnitudes.indptr)
+        self._typical_use = model.typical_use
         self._true_prices = guide.row_prices
         binding = np.abs(guide.row_prices) * self._typical_use > _BINDING * self._scale
         self._groups = [Group(model, number, guide, binding, breadth) for number in range(len(model.legs_by_group))]

@@ -8,12 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from tearup_solver.bound import usable
 from tearup_solver.cool import Cooler
 from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
-from tearup_solver.guide import Relaxer, no_guide
+from tearup_solver.guide import Guide, Relaxer, no_guide
 from tearup_solver.model import Model
 from tearup_solver.problem import Integers
+from tearup_solver.repricing import repriced
 from tearup_solver.rounding import rounded
 from tearup_solver.settle import settle
 from tearup_solver.walk import Walk
@@ -23,11 +25,12 @@ _SHARE_OF_TIME = 0.5  # of that left, for a wave
 
 
 class Waves:
-    """`quantity` is within every limit. `guide` is pieced together from the waves', and prices no shared limit."""
+    """`quantity` is within every limit."""
 
     def __init__(self, model: Model, crew: Crew, seed: int, offer: Callable[[Integers], None]) -> None:
         self._model, self._crew, self._seed, self._offer = model, crew, seed, offer
-        self.quantity, self.guide = np.zeros(model.size, dtype=np.int64), no_guide(model)
+        self.quantity, self._guide = np.zeros(model.size, dtype=np.int64), no_guide(model)
+        self._charges = np.zeros(model.size)  # what a contract of each leg paid for shared limits, in its wave
         richness = np.bincount(model.group, np.maximum(model.benefit, 0) * model.capacity) / np.bincount(model.group)
         self._waiting = [model.legs_by_group[number] for number in np.argsort(-richness)]
         self._legs_done, self._seconds = 0, 0.0
@@ -52,6 +55,11 @@ class Waves:
         while self._waiting and not deadline.passed:
             self.advance(deadline)
 
+    def guide(self, deadline: Deadline) -> Guide:
+        """Pieced together from the waves'."""
+        prices = repriced(self._model, self._guide, self._charges, self._crew, deadline)
+        return replace(self._guide, row_prices=usable(self._model, prices))
+
     def _trade(self, legs: Integers, deadline: Deadline) -> None:
         model = self._model
         part, rows = model.part(legs, self.quantity, model.by_row @ self.quantity)
@@ -63,5 +71,7 @@ class Waves:
         if not guide.is_optimal:  # from no trades, it has all the way to climb
             Cooler(walk, part.worth(part.capacity * (part.benefit > 0)), lambda _: None).cool_once(deadline)
         self.quantity[legs] = walk.quantity
-        self.guide.quantity[legs], self.guide.leg_prices[legs] = guide.quantity, guide.leg_prices
-        self.guide.row_prices[rows] = np.where(model.home[rows] < 0, 0, guide.row_prices)
+        self._guide.quantity[legs], self._guide.leg_prices[legs] = guide.quantity, guide.leg_prices
+        shared_prices = guide.row_prices * (model.home[rows] < 0)
+        self._guide.row_prices[rows] = guide.row_prices - shared_prices
+        self._charges[legs] = shared_prices @ part.matrix

@@ -12,7 +12,7 @@ from typing import Any, Self
 import numpy as np
 
 from tearup.compression.propose import search
-from tearup.compression.translation import Bounds, Translation
+from tearup.compression.translation import Translation
 from tearup.domain.proposal import Proposal
 from tearup_solver import Relaxation, Result, Shares, Status
 
@@ -22,7 +22,7 @@ _SHARE_TO_MERGE, _MERGING_PER_SECOND_LED = 0.1, 0.6  # whichever is longer
 @dataclass(frozen=True, eq=False)
 class Plan:
     start: Result
-    own_bounds: Bounds | None
+    own_bound: float | None
     workers: int
     seconds: float  # that are left for them
     merge_seconds: float  # and after those
@@ -33,7 +33,7 @@ class Plan:
         return _dump(
             whole=start.quantity,
             figures=[start.benefit, start.bound, start.reach, self.seconds, self.merge_seconds],
-            own_bounds=self.own_bounds or (),
+            own_bound=() if self.own_bound is None else [self.own_bound],
             workers=self.workers,
             **vars(start.relaxation),
         )
@@ -44,8 +44,7 @@ class Plan:
         benefit, bound, reach, *seconds = arrays["figures"].tolist()
         relaxation = Relaxation(arrays["quantity"], arrays["row_prices"])
         start = Result(Status.SEARCHING, arrays["whole"], benefit, bound, reach, relaxation)
-        own_bounds = arrays["own_bounds"].tolist()
-        return cls(start, Bounds(*own_bounds) if own_bounds else None, int(arrays["workers"]), *seconds)
+        return cls(start, next(iter(arrays["own_bound"].tolist()), None), int(arrays["workers"]), *seconds)
 
 
 def lead(
@@ -67,7 +66,7 @@ def lead(
         return proposal, None
     left = ends - time.monotonic()
     merging = min(max(_SHARE_TO_MERGE * left, _MERGING_PER_SECOND_LED * (seconds - left)), left / 2)
-    return proposal, Plan(result, translation.own_bounds, workers, left - merging, merging)
+    return proposal, Plan(result, translation.own_bound, workers, left - merging, merging)
 
 
 def work(translation: Translation, plan: Plan, worker: int, *, seconds: float, seed: int) -> bytes:
@@ -83,7 +82,7 @@ def merge(translation: Translation, plan: Plan, done: Mapping[int, bytes], *, se
     shares = Shares(translation.problem, plan.start, plan.workers)
     result = shares.merged({worker: arrays["quantity"] for worker, arrays in found.items()}, seconds=seconds, seed=seed)
     all_stalled = sum(bool(arrays["stalled"]) for arrays in found.values()) == plan.workers
-    translation.own_bounds = plan.own_bounds
+    translation.own_bound = plan.own_bound
     return translation.proposal(replace(result, status=Status.STALLED if all_stalled else Status.OUT_OF_TIME))
 
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import tearup_solver
-from tearup.compression.translation import Bounds, Translation
-from tearup.compression.true_bounds import TrueBounds
+from tearup.compression.translation import Translation
+from tearup.compression.true_bound import TrueBound
 from tearup.domain.listing import Prices
 from tearup.domain.proposal import Proposal
 from tearup.domain.submission import Submission
@@ -69,26 +69,26 @@ def search(
     stop: Event | None,
     **settings: Any,
 ) -> Result:
-    """Solves, and gives the translation its bounds in the firms' own units. `settings` are those of `solve`."""
+    """Solves, and gives the translation its bound in the firms' own units. `settings` are those of `solve`."""
     ends, own = time.monotonic() + seconds, translation.in_own_units
-    true_bounds = TrueBounds(own, ends, stop) if translation.may_open else None
+    true_bound = TrueBound(own, ends, stop) if translation.may_open else None
     if translation.problem is not own:
-        translation.own_bounds = Bounds(loose := loose_bound(own), loose)
+        translation.own_bound = loose_bound(own)
 
     def report(result: Result) -> None:
-        if true_bounds:
-            translation.own_bounds = true_bounds.so_far() or translation.own_bounds
+        if true_bound:
+            translation.own_bound = true_bound.so_far() or translation.own_bound
         if on_improvement:
             on_improvement(translation.proposal(result))
 
     def show(progress: tearup_solver.Progress) -> None:
-        if true_bounds and progress.stage is Stage.SETTLING:
-            true_bounds.start()
+        if true_bound and progress.stage is Stage.SETTLING:
+            true_bound.start()
         if on_progress:
             on_progress(Progress(progress.stage, round((own.legs.benefit * progress.quantity).sum()), progress.gap))
 
-    settings |= {"on_improvement": on_improvement and report, "on_progress": (on_progress or true_bounds) and show}
+    settings |= {"on_improvement": on_improvement and report, "on_progress": (on_progress or true_bound) and show}
     result = solve(translation.problem, seconds=ends - time.monotonic(), stop=stop, **settings)
-    if true_bounds:
-        translation.own_bounds = true_bounds.final()
+    if true_bound:
+        translation.own_bound = true_bound.final()
     return result

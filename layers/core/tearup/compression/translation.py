@@ -4,7 +4,6 @@ import logging
 import math
 import operator
 from collections.abc import Mapping
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,13 +21,6 @@ _FAR = 0.005  # from the bound: a proposal that is further says why
 _log = logging.getLogger(__name__)
 
 
-class Bounds(NamedTuple):
-    """In the firms' own units, where the search's objective is in others."""
-
-    bound: float
-    reach: float  # without the positions that the search sets aside
-
-
 class Translation:
     def __init__(self, submissions: Mapping[str, Submission], prices: Prices, seed: int, *, normalise: bool) -> None:
         self._submissions, self._prices, self._seed = submissions, prices, seed
@@ -39,7 +31,7 @@ class Translation:
             self.problem = self._market.with_opening_costs()
         elif normalise:
             self.problem = normalised(self.in_own_units)
-        self.own_bounds: Bounds | None = None
+        self.own_bound: float | None = None  # in the firms' own units, where the search's objective is in others
         self._audited = {firm: np.zeros_like(own.qty) for firm, own in submissions.items()}, 0.0
 
     def proposal(self, result: Result) -> Proposal:
@@ -51,10 +43,10 @@ class Translation:
             self._audited = traded_qty, result.benefit
         traded_qty, objective = self._audited
         benefit, is_proven = self._benefit_cents(traded_qty), result.status is Status.OPTIMAL and not breaches
-        bound = self.own_bounds.bound if self.own_bounds else benefit if is_proven else result.bound
+        bound = (benefit if is_proven else result.bound) if self.own_bound is None else self.own_bound
         gap = 0.0 if is_proven else _short_of(result.reach, objective)
-        if self.may_open and self.own_bounds:
-            gap = _short_of(self.own_bounds.reach, benefit) if self.own_bounds.reach >= 1 else 0.0
+        if self.may_open and result.reach == result.bound:
+            gap = _short_of(bound, benefit) if bound >= 1 else 0.0
         return Proposal(traded_qty, benefit, max(benefit, math.floor(bound)), gap, self._seed, _shortfall(result, gap))
 
     def _benefit_cents(self, traded_qty: Mapping[str, Integers]) -> int:

@@ -28,8 +28,9 @@ _EXPLANATIONS = {
     Shortfall.INTERRUPTED: "The search was stopped while it was still gaining. Let it finish for a better proposal.",
     Shortfall.TIGHT_LIMITS: "The search stopped gaining, so more time will not help. Some limits are too tight for"
     " whole contracts to do what fractions could. Ask the firms with the narrowest to widen them.",
-    Shortfall.SET_ASIDE: "Some positions were set aside, as one contract is over 30 times the width of a limit on it."
-    " The bound counts them and the gap does not. Ask firms with limits at or near zero to widen them.",
+    Shortfall.SET_ASIDE: "Some positions could trade only where they offset exactly, as one contract is over 30 times"
+    " the width of a limit on it. The bound counts the rest of them and the gap does not. Ask firms with limits at or"
+    " near zero to widen them.",
 }
 
 
