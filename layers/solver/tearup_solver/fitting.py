@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tearup_solver.deadline import Deadline
 from tearup_solver.lattice import Lattice
 from tearup_solver.problem import Flags, Floats
 
@@ -36,12 +37,14 @@ class Changes(NamedTuple):
         return np.clip(self.ideal, self.low + margin, self.high - margin)
 
 
-def fitted(values: Floats, wanted: Changes) -> Floats | None:
+def fitted(values: Floats, wanted: Changes, deadline: Deadline) -> Floats | None:
     """`values` has a row for each leg, with what a contract of it uses of each limit. None if nothing fits."""
     legs, rows = values.shape
     if not legs:
         return np.zeros(0) if wanted.allows(np.zeros(rows)) else None
     for heat in _HEATS:
+        if deadline.passed:
+            break
         freest = np.argsort(-wanted.play(heat)[:legs])[: min(_LEGS + _LEGS_PER_ROW * rows, _MOST_LEGS)]
         kept = np.append(freest, legs + np.arange(rows))
         if (found := _cheapest(values[freest], Changes._make(one[kept] for one in wanted), heat)) is not None:

@@ -119,7 +119,7 @@ class _Offsets:
         now, ideal = start[free], self._guide.quantity[free]
         of_legs = Changes(low - now, high - now, ideal - now, self._prices[free], 0 * now, np.full(len(free), True))
         values, of_rows = self._row_changes(legs, free, start, sharers)
-        if (change := fitted(values, Changes._make(map(np.append, of_legs, of_rows)))) is not None:
+        if (change := fitted(values, Changes._make(map(np.append, of_legs, of_rows)), self._deadline)) is not None:
             start[free] += change
             self.quantity = start
         return change is not None
