@@ -21,7 +21,9 @@ from tearup_solver.waves import Waves
 TINY = 400  # legs
 _LEGS_WORTH_WAVES, _GROUPS_WORTH_WAVES = 5_000, 5
 _MOST_STARTS, _GAP_WORTH_A_START = 4, 0.002  # for a walk that gave up trades to settle
-_SHARE_TO_SETTLE = 0.5  # of the time left
+# Settling that is cut short gives nothing, so it begins only with time to spare.
+_MARGIN = 1.8  # times the waves' estimate
+_SHARE_TO_RELAX, _SHARE_TO_SETTLE = 0.6, 0.5  # of the time left
 _TIME_WORTH_SHARING = 3.0  # times that spent: with less left, a merge would take most of it
 _SHARE_TO_LEAD = 0.1  # of the time left
 
@@ -45,8 +47,8 @@ class Climb:
         self._best.enter(Stage.RELAXING)
         if may_wave and model.size > _LEGS_WORTH_WAVES and len(model.legs_by_group) >= _GROUPS_WORTH_WAVES:
             waves.advance(deadline)
-        if deadline.left > waves.seconds_for_all:
-            self._follow((relaxer := Relaxer(model, self._crew)).cushioned(deadline.share(0.8)))
+        if deadline.left > _MARGIN * waves.seconds_for_all:
+            self._follow((relaxer := Relaxer(model, self._crew)).cushioned(deadline.share(_SHARE_TO_RELAX)))
             if self.guide.is_optimal:
                 self._relaxer, self._cushioned = relaxer, self.guide
                 self._settle(deadline, self._seed)
@@ -86,7 +88,7 @@ class Climb:
         self._best.enter(Stage.SETTLING)
         walk = Walk(model, guide, rounded(model, guide.quantity), self._crew, seed)
         seconds = max(_SHARE_TO_SETTLE * deadline.left, 2 * waves.seconds_for_all) if waves.seconds_for_all else np.inf
-        self._gave_up, self._quantity = not settle(walk, guide, Deadline(seconds, deadline)), walk.quantity
+        self._gave_up, self._quantity = not settle(walk, guide, deadline, seconds), walk.quantity
         if waves.seconds_for_all and model.worth(walk.quantity) < model.worth(guide.quantity) / 2:
             waves.finish(deadline)
             self._quantity = max(walk.quantity, waves.quantity, key=model.worth)

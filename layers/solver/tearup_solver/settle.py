@@ -17,12 +17,12 @@ _ROUNDS, _FULL_ROUNDS, _STEPS, _SWEEPS = 12, 2, 10, 10
 _BROKEN_GROWTH, _GROWTH = 1.6, 1.15
 _PAIRS_PER_SLOWNESS = 350  # a larger lattice needs longer to settle
 _FEW = 0.34  # of the legs
-_SHARE_OF_TIME = 0.9  # the rest is for a retreat
+_SHARE_OF_TIME = 0.8  # the rest is for a retreat
 
 
-def settle(walk: Walk, guide: Guide, deadline: Deadline) -> bool:
+def settle(walk: Walk, guide: Guide, deadline: Deadline, patience_seconds: float = np.inf) -> bool:
     """Ends within every limit, if need be by giving up some legs' trades, or all. True if it gave up none."""
-    model, trying = walk.model, deadline.share(_SHARE_OF_TIME)
+    model, trying = walk.model, Deadline(patience_seconds, deadline.share(_SHARE_OF_TIME))
     _squeeze(walk, _FIRST_HEAT, trying)
     barred = np.zeros(model.size, dtype=np.bool_)
     for heat, widths in _RETRIES:

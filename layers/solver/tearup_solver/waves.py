@@ -20,7 +20,8 @@ from tearup_solver.rounding import rounded
 from tearup_solver.settle import settle
 from tearup_solver.walk import Walk
 
-_FIRST_SHARE = 0.07  # of the legs
+_FIRST_SHARE, _MOST_SHARE = 0.07, 0.6  # of the legs: a wave that is cut short gives nothing
+_OVERHEAD = 1500  # legs that take as long as a wave's fixed work
 _SHARE_OF_TIME = 0.5  # of that left, for a wave
 
 
@@ -38,17 +39,17 @@ class Waves:
     @property
     def seconds_for_all(self) -> float:
         """How long the whole model would take to relax and settle, at the pace of the waves so far."""
-        return self._seconds * self._model.size / max(self._legs_done, 1)
+        return self._seconds * (self._model.size + _OVERHEAD) / max(self._legs_done, 1)
 
     def advance(self, deadline: Deadline) -> None:
         """The first wave is small. A later one is as large as the time left allows."""
         share = _SHARE_OF_TIME * deadline.left / self.seconds_for_all if self._legs_done else _FIRST_SHARE
         sizes = np.cumsum([len(legs) for legs in self._waiting])
-        taken = max(int(np.searchsorted(sizes, share * self._model.size)), self._crew.size)
+        taken = max(int(np.searchsorted(sizes, min(share, _MOST_SHARE) * self._model.size)), self._crew.size)
         legs, self._waiting = np.sort(np.concatenate(self._waiting[:taken])), self._waiting[taken:]
         watch = Deadline(np.inf)
         self._trade(legs, deadline)
-        self._legs_done, self._seconds = self._legs_done + len(legs), self._seconds + watch.spent
+        self._legs_done, self._seconds = self._legs_done + len(legs) + _OVERHEAD, self._seconds + watch.spent
         self._offer(self.quantity)
 
     def finish(self, deadline: Deadline) -> None:
