@@ -4,7 +4,9 @@ It leaves out what AWS would add: cold starts, and loading the market from S3.
 """
 
 import argparse
+import sys
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 
 from benchmarks.given import add_market, folder_of
@@ -33,15 +35,24 @@ def _report(args: argparse.Namespace) -> None:
     with folder_of(args.market) as folder:
         market = read_market(folder, args.date, CBOE)
     translation = Translation(market.submissions, market.prices, _SEED, normalise=False)
+    lead = partial(fan_out.lead, translation, seconds=args.seconds, seed=_SEED, gap_target=0)
     print_header("Workers", "The lead's gap", "Gap", "With one lost")
-    for workers in args.workers:
-        first, plan = fan_out.lead(translation, workers, seconds=args.seconds, seed=_SEED, gap_target=0)
-        gaps = ["", f"{first.gap:.4%}", ""]
-        if plan:
-            done = [(n, fan_out.work(translation, plan, n, seconds=plan.seconds, seed=_SEED)) for n in range(workers)]
-            merge = partial(fan_out.merge, translation, plan, seconds=plan.merge_seconds, seed=_SEED)
-            gaps = [f"{one.gap:.4%}" for one in (first, merge(dict(done)), merge(dict(done[1:])))]
-        print_row(str(workers), *gaps)
+    if 1 in args.workers:
+        print_row("1", "", f"{lead(1)[0].gap:.4%}", "")
+    if not (counts := [count for count in args.workers if count > 1]):
+        return
+    first, plan = lead(counts[0])
+    if not plan:
+        sys.exit(f"The lead ended at {first.gap:.4%}, and left nothing to share. Allow more --seconds.")
+    # The lead and the first worker do the same however many others there are.
+    work = partial(fan_out.work, translation, seconds=plan.seconds, seed=_SEED)
+    whole = work(plan, 0)
+    for count in counts:
+        plan = replace(plan, workers=count)
+        done = {0: whole} | {worker: work(plan, worker) for worker in range(1, count)}
+        merge = partial(fan_out.merge, translation, plan, seconds=plan.merge_seconds, seed=_SEED)
+        gaps = [first.gap, merge(done).gap, merge({n: found for n, found in done.items() if n != 1}).gap]
+        print_row(str(count), *(f"{gap:.4%}" for gap in gaps))
 
 
 if __name__ == "__main__":

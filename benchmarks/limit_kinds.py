@@ -87,3 +87,12 @@ KINDS: dict[str, Callable[[Submission], list[Column]]] = {
 
 def with_kind(submissions: Mapping[str, Submission], kind: str) -> dict[str, Submission]:
     return {firm: _with(book, KINDS[kind](book)) for firm, book in submissions.items()}
+
+
+def with_zero_limits(submissions: Mapping[str, Submission], firms: int) -> dict[str, Submission]:
+    """So many of the firms allow no change at all in any risk limit."""
+    zeroed = {
+        firm: replace(book, limits=tuple(Limit(limit.label, 0, 0) for limit in book.limits))
+        for firm, book in list(submissions.items())[:firms]
+    }
+    return {**submissions, **zeroed}

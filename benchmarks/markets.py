@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks.generator.chains import BUSINESS_DATE
 from benchmarks.generator.markets import PRESETS, write_market, write_preset
-from benchmarks.limit_kinds import KINDS, with_kind
+from benchmarks.limit_kinds import KINDS, with_kind, with_zero_limits
 from tearup.venues import CBOE
 from tearup.venues.cboe.market_folder import read_market
 from tearup.venues.cboe.positions import write_positions
@@ -28,11 +28,13 @@ class Case:
     budgets: tuple[float, ...]  # in seconds
     tight: float = 1.0
     kind: str = ""
+    at_zero: int = 0  # firms
     against_stock: bool = False  # at the last budget
 
     @property
     def name(self) -> str:
-        return ", ".join(filter(None, [self.preset, f"tight {self.tight}" * (self.tight != 1), self.kind]))
+        changes = f"tight {self.tight}" * (self.tight != 1), self.kind, f"{self.at_zero} at zero" * bool(self.at_zero)
+        return ", ".join(filter(None, [self.preset, *changes]))
 
     @property
     def day(self) -> date:
@@ -52,8 +54,11 @@ class Case:
             write_market(folder, PRESETS["mixed"], chain, seed, tight=self.tight, open_interest=open_interest)
         else:
             write_preset(folder, self.preset, seed, tight=self.tight)
-        if self.kind:
-            for firm, book in with_kind(read_market(folder, self.day, CBOE).submissions, self.kind).items():
+        if self.kind or self.at_zero:
+            books = read_market(folder, self.day, CBOE).submissions
+            for firm, book in with_zero_limits(
+                with_kind(books, self.kind) if self.kind else books, self.at_zero
+            ).items():
                 with (folder / "firms" / f"{firm}.csv").open("wb") as sink:
                     write_positions(book, sink)
 
@@ -62,10 +67,12 @@ ALL = (
     Case("desk", (5, 30), against_stock=True),
     Case("mixed", (15, 60)),
     Case(REAL_CHAIN, (15, 60)),
-    Case("full", (20, 60), against_stock=True),
+    Case("full", (8, 20, 60), against_stock=True),
     Case("limit", (90, 300)),
     Case(CME, (15, 30)),
     *(Case("desk", (30,), tight=tight) for tight in (0.2, 0.05)),
     *(Case("desk", (15,), kind=kind) for kind in KINDS),
+    *(Case("desk", (15,), at_zero=firms) for firms in (1, 3)),
+    Case(REAL_CHAIN, (30,), at_zero=1),
 )
 QUICK = (Case("small", (10,), against_stock=True), Case("desk", (5,)))

@@ -29,6 +29,12 @@ class Cooler:
     def cool_once(self, deadline: Deadline) -> None:
         self._cool(min(self._begin(deadline), _SHARE_OF_TIME * deadline.left), deadline)
 
+    def cool_to_the_end(self, deadline: Deadline) -> None:
+        """One slow cooling from `first_heat`. Several would each start hotter, and melt what the walk began with."""
+        self._begin(deadline)
+        self._cool(_SHARE_OF_TIME * deadline.left, deadline)
+        self._quench(deadline)
+
     def cool_until_stalled(self, deadline: Deadline) -> None:
         """Each cooling is longer than the last. The one that no longer one could follow takes all the time left."""
         seconds, last_gap = self._begin(deadline), np.inf

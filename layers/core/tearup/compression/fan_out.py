@@ -16,7 +16,8 @@ from tearup.compression.translation import Translation
 from tearup.domain.proposal import Proposal
 from tearup_solver import Relaxation, Result, Shares, Status
 
-_SHARE_TO_MERGE, _MERGING_PER_SECOND_LED = 0.1, 0.6  # whichever is longer
+_SHARE_TO_MERGE, _MERGING_PER_SECOND_LED = 0.35, 1.0  # whichever is longer
+_MERGING_PER_SECOND_WORKED = 1.0  # at most, where workers stall early
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,12 +74,15 @@ def work(translation: Translation, plan: Plan, worker: int, *, seconds: float, s
     ends = time.monotonic() + seconds
     shares = Shares(translation.problem, plan.start, plan.workers)
     quantity = shares.search(worker, seconds=ends - time.monotonic(), seed=seed)
-    return _dump(quantity=quantity, stalled=ends - time.monotonic() > 0.05 * seconds)
+    left = ends - time.monotonic()
+    return _dump(quantity=quantity, worked=seconds - left, stalled=left > 0.05 * seconds)
 
 
 def merge(translation: Translation, plan: Plan, done: Mapping[int, bytes], *, seconds: float, seed: int) -> Proposal:
     """The audited proposal from whichever workers finished."""
     found = {worker: np.load(io.BytesIO(content)) for worker, content in done.items()}
+    worked = max((float(arrays["worked"]) for arrays in found.values()), default=plan.seconds)
+    seconds = min(seconds, _MERGING_PER_SECOND_WORKED * worked)
     shares = Shares(translation.problem, plan.start, plan.workers)
     result = shares.merged({worker: arrays["quantity"] for worker, arrays in found.items()}, seconds=seconds, seed=seed)
     all_stalled = sum(bool(arrays["stalled"]) for arrays in found.values()) == plan.workers
