@@ -6,9 +6,8 @@ pay its price instead, and the merge mends it. Of any other limit that crosses s
 Machines beyond the number of groups search the same ones again, from other seeds.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 
@@ -18,19 +17,15 @@ from tearup_solver.cool import Cooler
 from tearup_solver.crew import Crew, usable_cores
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Guide
+from tearup_solver.knit import knit
 from tearup_solver.model import Model
 from tearup_solver.moves import WIDE
 from tearup_solver.problem import Integers, Problem, Result
 from tearup_solver.searched import Searched
-from tearup_solver.settle import mend_shared
 from tearup_solver.tradable import tradable
 from tearup_solver.walk import Walk
 
-_HEAT = 0.35  # enough for the shared limits to be mended, and too low to melt what the workers found
-_FIRST_FINES, _GROWTH, _SWEEPS, _STEPS_PER_CHOICE = 0.5, 1.08, 10, 12
-_HOPELESS = 2.0  # times the best gap: annealing takes back about half of what mending leaves
 _WHOLE = 0  # the worker that searches every group
-_SHARE_TO_EASE, _SHARE_TO_MEND = 0.5, 0.7  # of a merge's time
 
 
 class Shares:
@@ -79,7 +74,9 @@ class Shares:
             offer(found[_WHOLE][self._kept])
         joined = self._joined(found)
         is_behind = model.allows(joined) and model.worth(joined) < model.worth(best)
-        self._mend(best if is_behind else joined, best, offer, deadline, seed)
+        with Crew(usable_cores()) as crew:
+            walk = Walk(model, self._guide, best if is_behind else joined, crew, seed, WIDE)
+            knit(walk, upper_bound(model, self._guide.row_prices), best, offer, deadline)
         everything = self._start.quantity.copy()
         everything[self._kept] = best
         gained = model.worth(best) - model.worth(self._quantity)
@@ -94,24 +91,6 @@ class Shares:
                 joined[legs] = own
         return joined
 
-    def _mend(
-        self, joined: Integers, best: Integers, offer: Callable[[Integers], None], deadline: Deadline, seed: int
-    ) -> None:
-        """If it cannot be mended, or is then far worse, the time left goes to `best`."""
-        model, bound = self._model, upper_bound(self._model, self._guide.row_prices)
-        least = bound - _HOPELESS * (bound - model.worth(best))
-        easing, mending = deadline.share(_SHARE_TO_EASE), deadline.share(_SHARE_TO_MEND)
-        with Crew(usable_cores()) as crew:
-            walk = Walk(model, self._guide, joined, crew, seed, WIDE)
-            walk.cushion, walk.heat[:] = 0.0, _HEAT
-            _ease(walk, least, easing)
-            if model.worth(walk.quantity) >= least and not mending.passed:
-                mend_shared(walk, mending)
-            if model.worth(walk.quantity) < least or not model.allows(walk.quantity):
-                walk.quantity[:] = best
-            offer(walk.quantity)
-            Cooler(walk, bound, offer, _HEAT).cool_to_the_end(deadline)
-
     def _part(self, worker: int) -> tuple[Model, Integers, Integers]:
         """A worker's model, and which legs and rows it has."""
         model = self._model
@@ -123,17 +102,3 @@ class Shares:
         low, high = np.minimum(part.minimum - own, 0) / sharers, np.maximum(part.maximum - own, 0) / sharers
         part = replace(part, minimum=own + low, maximum=own + high)
         return part.paying_for(self._priced[rows], self._guide.row_prices[rows]), legs, rows[~self._priced[rows]]
-
-
-def _ease(walk: Walk, least: float, deadline: Deadline) -> None:
-    """Brings the shared limits in slowly, so that only the cheapest moves are made. It stops if worth under `least`."""
-    model = walk.model
-    walk.soften(model.home < 0)
-    walk.raise_fines(_FIRST_FINES, _FIRST_FINES)
-    for step in count():
-        if not model.broken(walk.quantity).any() or model.worth(walk.quantity) < least or deadline.passed:
-            return
-        if not step % _STEPS_PER_CHOICE:
-            walk.choose_moves(range(len(walk.heat)), deadline)
-        walk.step(_SWEEPS)
-        walk.raise_fines(_GROWTH, 1.0)
