@@ -7,6 +7,7 @@ import pytest
 
 from tearup.cycle import places
 from tearup.cycle.rounds import Outcome
+from tearup.domain.proposal import Proposal
 from tearup.formats import stored
 from tearup_local.functions import Reply
 from tests.builders import integers
@@ -69,6 +70,20 @@ def test_a_solver_that_dies_after_a_checkpoint_still_gives_its_proposal(day):
 
     assert day.cycle.outcome is Outcome.APPROVED
     assert day.told("operations", "Its last saved proposal is used")
+
+
+def test_more_benefit_replaces_an_earlier_run_that_was_near_a_lower_bound(day):
+    def solve_again(event, run):
+        little = {"NORTH": integers([-1, 0]), "SOUTH": integers([1, 0])}
+        earlier = Proposal(little, benefit_cents=1, bound_cents=10**9, gap=0.0, seed=day.cycle.seed)
+        day.deployment.private_bucket.write(places.proposal(day.date, 1), stored.dump_proposal(earlier))
+        return run()
+
+    submitted(day)
+    day.stack.functions["solve"].stand_in = solve_again
+    day.cut_off()
+
+    assert day.rows("NORTH", "trade.csv")[0].split(",")[4] == "-6"
 
 
 def test_a_proposal_that_breaks_a_limit_is_never_published(day):

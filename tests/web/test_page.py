@@ -5,8 +5,10 @@ import json
 import pytest
 from playwright.sync_api import expect
 
+from tearup.compression import translation
 from tearup.cycle.rounds import Outcome
 from tearup.domain.login import RequiredOf
+from tearup.domain.proposal import Shortfall
 from tearup.venues import CBOE
 from tearup_local.enrol import PASSWORD
 from tearup_local.gateway import REFUSALS
@@ -97,7 +99,8 @@ def test_two_firms_go_from_signing_in_to_match_files(practice, visit):
 
 
 @pytest.mark.long
-def test_a_thousand_limits_a_rejection_and_the_console(practice, visit):
+def test_a_thousand_limits_a_rejection_and_the_console(practice, visit, monkeypatch):
+    monkeypatch.setattr(translation, "_shortfall", lambda *_: Shortfall.OUT_OF_TIME)
     while practice.next_step()[0] != "Open submissions":
         practice.step()
     cedar, console = visit(login="cedar"), visit(login="operator")
@@ -126,6 +129,8 @@ def test_a_thousand_limits_a_rejection_and_the_console(practice, visit):
     practice.act_for("HAZEL", "submit")
     practice.step()
     reaches(cedar, "Review your proposal")
+    expect(console.get_by_text("Time ran out while the search was still gaining. Allow more")).to_be_visible()
+    look(console, "console-gap")
     expect(cedar.get_by_text("10 of 1,002 limits")).to_be_visible()
     press(cedar, "Show all 1,002")
     used = cedar.locator("td.used").all_text_contents()

@@ -11,9 +11,9 @@ from tearup_solver.problem import Integers
 from tearup_solver.settle import mend_shared
 from tearup_solver.walk import Walk
 
-_FIRST_HEAT, _HEATS, _HEAT_STEP = 0.25, (0.15, 0.6), 1.02
+_FIRST_HEAT, _HEATS, _HEAT_STEP = 0.2, (0.15, 0.6), 1.02
 # Times the best gap. At the first, a walk can move and does not melt. Cooling cannot come back from the second.
-_WARM, _HOPELESS = 1.25, 2.0
+_WARM, _HOPELESS = 1.1, 2.0
 _FIRST_FINES, _GROWTH, _SWEEPS, _STEPS_PER_CHOICE = 0.5, 1.1, 10, 10
 _SHARE_TO_EASE, _SHARE_TO_MEND = 0.5, 0.7  # of the time
 

@@ -95,11 +95,15 @@ class Solver:
         return fan_out.Plan.load(self._bucket.read(self._shares + _PLAN))
 
     def _keep(self, proposal: Proposal) -> None:
-        """If it is better, or is as good and gives a later reason for its gap."""
-        kept = self.kept
-        if not kept or proposal.gap < kept.gap or (proposal.gap == kept.gap and proposal.shortfall != kept.shortfall):
+        """If it is better, or is as good and gives a later gap or reason for it."""
+        if not (kept := self.kept) or self._is_news(proposal, kept):
             self._bucket.write(self._key, stored.dump_proposal(proposal))
             self.kept = proposal
+
+    def _is_news(self, new: Proposal, kept: Proposal) -> bool:
+        """Two runs' gaps may be to different bounds, so they decide only where benefit is not what is sought."""
+        gain = kept.gap - new.gap if self._cycle.settings.normalise else new.benefit_cents - kept.benefit_cents
+        return gain > 0 or (gain == 0 and (new.gap, new.shortfall) != (kept.gap, kept.shortfall))
 
     def _checkpoint(self, proposal: Proposal) -> None:
         try:
