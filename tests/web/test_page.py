@@ -1,14 +1,16 @@
 """The page in Chromium."""
 
 import json
+from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect
 
-from tearup.compression import translation
+from tearup.cycle import places
 from tearup.cycle.rounds import Outcome
 from tearup.domain.login import RequiredOf
 from tearup.domain.proposal import Shortfall
+from tearup.formats import stored
 from tearup.venues import CBOE
 from tearup_local.enrol import PASSWORD
 from tearup_local.gateway import REFUSALS
@@ -100,7 +102,12 @@ def test_two_firms_go_from_signing_in_to_match_files(practice, visit):
 
 @pytest.mark.long
 def test_a_thousand_limits_a_rejection_and_the_console(practice, visit, monkeypatch):
-    monkeypatch.setattr(translation, "_shortfall", lambda *_: Shortfall.OUT_OF_TIME)
+    def solve_too_briefly(event, run):
+        reply, bucket, key = run(), practice.stack.deployment.private_bucket, places.proposal(practice.day, 1)
+        short = replace(stored.load_proposal(bucket.read(key)), gap=0.12, shortfall=Shortfall.OUT_OF_TIME)
+        bucket.write(key, stored.dump_proposal(short))
+        return reply
+
     while practice.next_step()[0] != "Open submissions":
         practice.step()
     cedar, console = visit(login="cedar"), visit(login="operator")
@@ -127,8 +134,10 @@ def test_a_thousand_limits_a_rejection_and_the_console(practice, visit, monkeypa
     wide = "".join(",".join([row, *cells]) + "\n" for row, cells in zip(rows, more, strict=True))
     practice.stack.deployment.firm_bucket.write(f"uploads/CEDAR/{practice.day}/multilateral.csv", wide.encode())
     practice.act_for("HAZEL", "submit")
+    monkeypatch.setattr(practice.stack.functions["solve"], "stand_in", solve_too_briefly)
     practice.step()
     reaches(cedar, "Review your proposal")
+    reaches(console, "The day")
     expect(console.get_by_text("Time ran out while the search was still gaining. Allow more")).to_be_visible()
     look(console, "console-gap")
     expect(cedar.get_by_text("10 of 1,002 limits")).to_be_visible()
