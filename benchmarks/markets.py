@@ -67,7 +67,7 @@ ALL = (
     Case("desk", (5, 30), against_stock=True),
     Case("mixed", (15, 60)),
     Case(REAL_CHAIN, (15, 60)),
-    Case("full", (8, 20, 60), against_stock=True),
+    Case("full", (10, 20, 60), against_stock=True),
     Case("limit", (90, 300)),
     Case(CME, (15, 30)),
     *(Case("desk", (30,), tight=tight) for tight in (0.2, 0.05)),

@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from tearup.venues.cboe.market_folder import Market
 
 # The files written are as large as those read, so the time that reading took tells how much to keep for writing.
-_WRITING_PER_SECOND_READ, _WRITING_PER_POSITION = 0.25, 1e-5
-_SECONDS_TO_EXIT = 0.15
+_WRITING_PER_SECOND_READ, _WRITING_PER_POSITION = 0.35, 1e-5
+_SECONDS_TO_EXIT = 0.2
 _FIRMS_AT_ONCE = 4
 
 

@@ -22,6 +22,7 @@ from tearup_solver.walk import Walk
 
 _FIRST_SHARE, _MOST_SHARE = 0.07, 0.6  # of the legs: a wave that is cut short gives nothing
 _OVERHEAD = 1500  # legs that take as long as a wave's fixed work
+_SLOWEST_FIRST = 1.8  # times its relaxation: one group that was slow to settle says little of the rest
 _SHARE_OF_TIME = 0.5  # of that left, for a wave
 
 
@@ -48,8 +49,9 @@ class Waves:
         taken = max(int(np.searchsorted(sizes, min(share, _MOST_SHARE) * self._model.size)), self._crew.size)
         legs, self._waiting = np.sort(np.concatenate(self._waiting[:taken])), self._waiting[taken:]
         watch = Deadline(np.inf)
-        self._trade(legs, deadline)
-        self._legs_done, self._seconds = self._legs_done + len(legs) + _OVERHEAD, self._seconds + watch.spent
+        relaxing_seconds = self._trade(legs, deadline)
+        self._seconds += watch.spent if self._legs_done else min(watch.spent, _SLOWEST_FIRST * relaxing_seconds)
+        self._legs_done += len(legs) + _OVERHEAD
         self._offer(self.quantity)
 
     def finish(self, deadline: Deadline) -> None:
@@ -61,12 +63,14 @@ class Waves:
         prices = repriced(self._model, self._guide, self._charges, self._crew, deadline)
         return replace(self._guide, row_prices=usable(self._model, prices))
 
-    def _trade(self, legs: Integers, deadline: Deadline) -> None:
-        model = self._model
+    def _trade(self, legs: Integers, deadline: Deadline) -> float:
+        """Returns the seconds that the relaxation took."""
+        model, watch = self._model, Deadline(np.inf)
         part, rows = model.part(legs, self.quantity, model.by_row @ self.quantity)
         part = replace(part, minimum=np.minimum(part.minimum, 0), maximum=np.maximum(part.maximum, 0))
         if not (guide := Relaxer(part, self._crew).cushioned(deadline.share(0.6))).is_optimal:
             guide = no_guide(part)
+        relaxing_seconds = watch.spent
         walk = Walk(part, guide, rounded(part, guide.quantity), self._crew, self._seed)
         settle(walk, guide, deadline)
         if not guide.is_optimal:  # from no trades, it has all the way to climb
@@ -76,3 +80,4 @@ class Waves:
         shared_prices = guide.row_prices * (model.home[rows] < 0)
         self._guide.row_prices[rows] = guide.row_prices - shared_prices
         self._charges[legs] = shared_prices @ part.matrix
+        return relaxing_seconds
