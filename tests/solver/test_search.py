@@ -9,7 +9,8 @@ from benchmarks.limit_kinds import KINDS, with_kind
 from tearup.compression import compress
 from tearup.domain.audit import audit
 from tearup.domain.proposal import Shortfall
-from tearup_solver import climb, guide, search, stages, waves
+from tearup_solver import climb, guide, search, stages
+from tearup_solver.pace import Pace
 from tests.solver.markets import benefit_cents, tightened
 
 
@@ -60,7 +61,8 @@ def test_one_firm_cannot_spoil_the_day(market, times):
 def test_with_no_time_for_the_whole_market_each_wave_adds_valid_trades(market, monkeypatch):
     best, seen = compress(*market, seconds=120, seed=1, gap_target=0.002), []
     monkeypatch.setattr(climb, "_LEGS_WORTH_WAVES", 0)
-    monkeypatch.setattr(waves.Waves, "seconds_for_all", 1e9)
+    monkeypatch.setattr(Pace, "seconds", 1e9)
+    monkeypatch.setattr(Pace, "safe_seconds", 1e9)
     monkeypatch.setattr(climb.Climb, "_cool", lambda *_, **__: 0.0)
     monkeypatch.setattr(stages, "_LEAST_SECONDS_TO_POLISH", np.inf)
     monkeypatch.setattr(search, "usable_cores", lambda: 1)

@@ -47,6 +47,6 @@ def test_a_walk_that_gave_up_its_trades_is_followed_by_another(market, monkeypat
         return False
 
     tries = chain([give_up], repeat(settle.settle))
-    monkeypatch.setattr(climb, "settle", lambda *arguments: next(tries)(*arguments))
+    monkeypatch.setattr(climb, "settle", lambda *arguments, **_: next(tries)(*arguments))
 
     assert compress(*market, seconds=120, seed=1, gap_target=0.001).gap <= 0.001

@@ -11,6 +11,7 @@ from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Guide, Relaxer, no_guide
 from tearup_solver.moves import WIDE
+from tearup_solver.pace import Pace
 from tearup_solver.problem import Integers, Relaxation, Stage
 from tearup_solver.rounding import rounded
 from tearup_solver.searched import Searched
@@ -21,9 +22,7 @@ from tearup_solver.waves import Waves
 TINY = 400  # legs
 _LEGS_WORTH_WAVES, _GROUPS_WORTH_WAVES = 5_000, 5
 _MOST_STARTS, _GAP_WORTH_A_START = 4, 0.002  # for a walk that gave up trades to settle
-# Settling that is cut short gives nothing, so it begins only with time to spare.
-_MARGIN = 1.8  # times the waves' estimate
-_SHARE_TO_RELAX, _SHARE_TO_SETTLE = 0.6, 0.5  # of the time left
+_SHARE_TO_RELAX, _SHARE_TO_SETTLE = 0.9, 0.5  # of the time left
 _TIME_WORTH_SHARING = 3.0  # times that spent: with less left, a merge would take most of it
 _SHARE_TO_LEAD = 0.1  # of the time left
 
@@ -35,11 +34,12 @@ class Climb:
 
     def __init__(self, searched: Searched, best: Best, crew: Crew, seed: int) -> None:
         self._searched, self._model, self._best, self._crew, self._seed = searched, searched.model, best, crew, seed
-        self._waves = Waves(self._model, crew, seed, self._offer)
+        self._pace = Pace(self._model)
+        self._waves = Waves(self._model, self._pace, crew, seed, self._offer)
         self._relaxer: Relaxer | None = None
-        self.guide, self._quantity, self._gave_up = no_guide(self._model), self._waves.quantity, False
-        self._reach, self.is_unfinished = np.inf, False
-        self._follow(self.guide)
+        self.guide = self._cushioned = no_guide(self._model)
+        self._quantity, self._gave_up, self.is_unfinished = self._waves.quantity, False, False
+        self._bound = self._reach = np.inf
 
     def start(self, deadline: Deadline) -> None:
         """From the whole model's relaxation if there is time for that, and otherwise in waves."""
@@ -47,17 +47,21 @@ class Climb:
         self._best.enter(Stage.RELAXING)
         if may_wave and model.size > _LEGS_WORTH_WAVES and len(model.legs_by_group) >= _GROUPS_WORTH_WAVES:
             waves.advance(deadline)
-        if deadline.left > _MARGIN * waves.seconds_for_all:
-            self._follow((relaxer := Relaxer(model, self._crew)).cushioned(deadline.share(_SHARE_TO_RELAX)))
-            if self.guide.is_optimal:
-                self._relaxer, self._cushioned = relaxer, self.guide
+        if deadline.left > self._pace.safe_seconds:
+            relaxer = Relaxer(model, self._crew)
+            self._follow(relaxer.cushioned(deadline.share(_SHARE_TO_RELAX), self._pace.spare_steps))
+            if self.guide.is_usable:
+                self._relaxer, self._cushioned = relaxer if self.guide.is_optimal else None, self.guide
                 self._settle(deadline, self._seed)
                 return
             _log.debug("The relaxation was not solved, so the search goes on without it.")
+            self._pace.slow_down()
         if may_wave:
             self._best.enter(Stage.SETTLING)
             waves.finish(deadline)
             self._follow(waves.guide(deadline))
+        if self._reach == np.inf:
+            self._follow(self.guide)
 
     def finish(self, deadline: Deadline, *, quick: bool) -> None:
         """`quick` ends after one cooling if others could go on from there, and then `is_unfinished`.
@@ -83,15 +87,17 @@ class Climb:
             self._best.offer_bound(self._reach)
 
     def _settle(self, deadline: Deadline, seed: int) -> None:
-        """If it takes far longer than the first wave foretold, or gives up most of its trades, the waves take over."""
-        model, guide, waves = self._model, self._cushioned, self._waves
+        """It may take only so much longer than the first wave foretold. The groups that it gives up go to the waves."""
+        model, guide, waves, foretold = self._model, self._cushioned, self._waves, self._pace.seconds
         self._best.enter(Stage.SETTLING)
         walk = Walk(model, guide, rounded(model, guide.quantity), self._crew, seed)
-        seconds = max(_SHARE_TO_SETTLE * deadline.left, 2 * waves.seconds_for_all) if waves.seconds_for_all else np.inf
-        self._gave_up, self._quantity = not settle(walk, guide, deadline, seconds), walk.quantity
-        if waves.seconds_for_all and model.worth(walk.quantity) < model.worth(guide.quantity) / 2:
-            waves.finish(deadline)
-            self._quantity = max(walk.quantity, waves.quantity, key=model.worth)
+        seconds = max(_SHARE_TO_SETTLE * deadline.left, 2 * foretold) if foretold else np.inf
+        hurried = guide.is_rough or self._pace.is_short(deadline.left)
+        self._gave_up = not settle(walk, guide, deadline, seconds, hurried=hurried)
+        self._quantity = walk.quantity
+        if self._gave_up and foretold:
+            waves.fill_in(walk.quantity, deadline)
+            self._quantity = waves.quantity
         self._offer(self._quantity)
 
     def _cool(self, deadline: Deadline, seed: int, *, quick: bool) -> float:

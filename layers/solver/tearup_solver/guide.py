@@ -1,6 +1,6 @@
 """Fractional quantities and prices on the limits, from which the search for whole quantities sets out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -13,8 +13,9 @@ from tearup_solver.interior import Interior
 from tearup_solver.model import Model
 from tearup_solver.problem import Floats, Integers
 
-_EXACT, _ROUGH, _GOOD_ENOUGH = 1e-6, 1e-4, 1e-3  # shares of the optimum; the last is for when the steps run out
-_MOST_STEPS = 80
+_EXACT, _NEAR, _GOOD_ENOUGH = 1e-6, 1e-4, 1e-3  # shares of the optimum; the last is for when the steps run out
+_MOST_STEPS, _FEWEST_STEPS, _MOST_TO_LAND = 80, 6, 5
+_SLIP = 0.5  # typical contracts, by which a rough guide may miss a limit or a balance
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,11 @@ class Guide:
     row_prices: Floats
     leg_prices: Floats  # the benefit lost for each contract that a leg strays from its quantity
     is_optimal: bool
+    is_rough: bool = False  # it ended early for want of time, but within the limits
+
+    @property
+    def is_usable(self) -> bool:
+        return self.is_optimal or self.is_rough
 
     @classmethod
     def at(cls, model: Model, quantity: Floats, row_prices: Floats, *, is_optimal: bool) -> Self:
@@ -30,7 +36,9 @@ class Guide:
         return cls(quantity, row_prices, np.abs(reduced_benefit(model, row_prices)), is_optimal)
 
     def part(self, legs: Integers, rows: Integers) -> "Guide":
-        return Guide(self.quantity[legs], self.row_prices[rows], self.leg_prices[legs], self.is_optimal)
+        return replace(
+            self, quantity=self.quantity[legs], row_prices=self.row_prices[rows], leg_prices=self.leg_prices[legs]
+        )
 
 
 def no_guide(model: Model) -> Guide:
@@ -44,11 +52,14 @@ class Relaxer:
         self._model, self._interior = model, Interior(model, crew) if Blocks.can_factor(model) else None
         self._answer: tuple[Floats, Floats] | None = None
 
-    def cushioned(self, deadline: Deadline) -> Guide:
-        """A little short of the optimum, with some room in every limit."""
+    def cushioned(self, deadline: Deadline, spare_steps: float = 0) -> Guide:
+        """A little short of the optimum, with some room in every limit.
+
+        It leaves time for about `spare_steps` of its own steps, at their latest pace, if need be by ending rough.
+        """
         if not self._interior:
             return self.exact(deadline)
-        return _converged(self._model, self._interior, _ROUGH, deadline)
+        return _converged(self._model, self._interior, _NEAR, deadline, spare_steps)
 
     def exact(self, deadline: Deadline) -> Guide:
         """It takes about half as long after `cushioned`."""
@@ -64,15 +75,30 @@ class Relaxer:
         return Guide.at(self._model, *self._answer, is_optimal=True) if self._answer else no_guide(self._model)
 
 
-def _converged(model: Model, interior: Interior, accuracy: float, deadline: Deadline) -> Guide:
+def _converged(model: Model, interior: Interior, accuracy: float, deadline: Deadline, spare_steps: float = 0) -> Guide:
+    """Once time is short, its steps seek only to come within the limits. It ends at once if that is hopeless."""
     quantity, row_prices, error = np.zeros(model.size), np.zeros(len(model.minimum)), np.inf
-    for _ in range(_MOST_STEPS):
-        if error < accuracy or deadline.passed:
-            break
+    seconds: list[float] = []
+    landing_steps, is_rough = 0, False
+    while len(seconds) < _MOST_STEPS and error >= accuracy and not deadline.passed:
+        wanted = spare_steps + max(_FEWEST_STEPS - len(seconds), 0) if spare_steps and seconds else 0
+        if is_late := bool(wanted) and deadline.left < wanted * float(np.mean(seconds[-3:])):
+            is_rough, landing_steps = _fits(model, quantity), landing_steps + 1
+            if is_rough or len(seconds) < _FEWEST_STEPS or landing_steps > _MOST_TO_LAND:
+                break
+        watch = Deadline(np.inf)
         with np.errstate(all="ignore"):  # where not even fractions fit, the prices grow without end
-            interior.step()
+            interior.step(landing=is_late)
             if not np.isfinite(shortfall := interior.shortfall):
                 break
         quantity, row_prices = interior.quantity, interior.row_prices
         error = max(shortfall / (abs(model.worth(quantity)) + model.benefit_unit), interior.infeasibility)
-    return Guide.at(model, quantity, row_prices, is_optimal=error < _GOOD_ENOUGH)
+        seconds.append(watch.spent)
+    guide = Guide.at(model, quantity, row_prices, is_optimal=error < _GOOD_ENOUGH)
+    return replace(guide, is_rough=is_rough and not guide.is_optimal)
+
+
+def _fits(model: Model, quantity: Floats) -> bool:
+    usage, excess = model.by_row @ quantity, model.per_series(model.side * quantity) - model.net
+    beyond = np.maximum(usage - model.maximum, model.minimum - usage) / model.typical_use
+    return bool(np.append(beyond, np.abs(excess)).max() < _SLIP)

@@ -75,7 +75,8 @@ class Interior:
         bare._floor = np.zeros_like(self._floor)
         return bare
 
-    def step(self) -> None:
+    def step(self, *, landing: bool = False) -> None:
+        """A step that is `landing` seeks no more benefit, and so can go further towards meeting the limits."""
         if (self._room * self._pushes).mean() > _CUSHION:
             self._before_cushions = None  # so that the copies make no chain
             self._before_cushions = copy(self)
@@ -83,7 +84,7 @@ class Interior:
         self._freedom = 1 / (self._pushes / self._room).sum(axis=0)
         self._series_freedom = self._per_series(self._freedom[:legs])
         self._blocks.factor(self._freedom[:legs], self._freedom[legs:])
-        direction = self._best_direction(self._residuals())
+        direction = self._best_direction(self._residuals(), landing=landing)
         # The sooner a step is blocked, the further it stays from the bound, or the next would be blocked at once.
         primal, dual = (length * (0.9 + 0.095 * length) for length in self._lengths(direction))
         # None is changed in place, as a copy may share it.
@@ -102,17 +103,18 @@ class Interior:
             excess=self._per_series(self._side * values[: model.size]) - model.net,
         )
 
-    def _best_direction(self, residuals: _Residuals) -> _Direction:
+    def _best_direction(self, residuals: _Residuals, *, landing: bool) -> _Direction:
         """A guess shows how far a step can aim. A correction then evens out the products that would hold it back."""
         products = self._room * self._pushes
-        guess = self._direction(self._floor - products, residuals)
         now = np.maximum(products - self._floor, 0).mean()
-        hoped = np.maximum(self._products(guess, *self._lengths(guess)) - self._floor, 0).mean()
-        target = self._floor + now * np.clip(hoped / now, 0.03, 1) ** 3
-        wanted = target - products - _both_ways(guess.values) * guess.pushes
-        direction = self._direction(wanted, residuals)
-        if min(lengths := self._lengths(direction)) < _SHORT:  # the guess was too wild to learn from
-            target = self._floor + 0.7 * now
+        if not landing:
+            guess = self._direction(self._floor - products, residuals)
+            hoped = np.maximum(self._products(guess, *self._lengths(guess)) - self._floor, 0).mean()
+            target = self._floor + now * np.clip(hoped / now, 0.03, 1) ** 3
+            wanted = target - products - _both_ways(guess.values) * guess.pushes
+            lengths = self._lengths(direction := self._direction(wanted, residuals))
+        if landing or min(lengths) < _SHORT:  # the guess was too wild to learn from
+            target = self._floor + (now if landing else 0.7 * now)
             lengths = self._lengths(direction := self._direction(wanted := target - products, residuals))
         reached = self._products(direction, *(min(1.0, 1.5 * length + 0.1) for length in lengths))
         wanted += np.maximum(np.clip(reached, 0.1 * target, 10 * target) - reached, -10 * target)

@@ -8,7 +8,7 @@ import numpy as np
 from tearup_solver.cool import Cooler
 from tearup_solver.deadline import Deadline
 from tearup_solver.problem import Integers
-from tearup_solver.settle import mend_shared
+from tearup_solver.retreat import mend_shared
 from tearup_solver.walk import Walk
 
 _FIRST_HEAT, _HEATS, _HEAT_STEP = 0.2, (0.15, 0.6), 1.02

@@ -1,5 +1,7 @@
 """Brings a walk inside every limit: by making the limits ever harder, then by more heat, then by barring legs."""
 
+from itertools import product
+
 import numpy as np
 
 from tearup_solver.coarse import coarser_than
@@ -7,23 +9,28 @@ from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Guide, Relaxer
 from tearup_solver.model import Model
 from tearup_solver.problem import Flags
+from tearup_solver.retreat import could_spare, mend_shared, retreat
 from tearup_solver.rounding import rounded
 from tearup_solver.walk import Walk
 
-_FIRST_HEAT = 2.0
+_FIRST_HEAT, _HURRIED_HEAT = 2.0, 10.0  # the second settles sooner, and leaves more for the cooling to do
+_HEAT_GROWTH, _MOST_HEAT = 2.0, 40.0
 # For each further try: its heat, and how many widths of a limit a contract may use if it is in a broken one.
 _RETRIES = ((5.0, np.inf), (12.0, np.inf), (4.0, 1.0), (4.0, 0.3), (6.0, 0.1), *[(8.0, 0.0)] * 3)
 _ROUNDS, _FULL_ROUNDS, _STEPS, _SWEEPS = 12, 2, 10, 10
 _BROKEN_GROWTH, _GROWTH = 1.6, 1.15
 _PAIRS_PER_SLOWNESS = 350  # a larger lattice needs longer to settle
+_STRAGGLERS, _STEPS_TO_STRAGGLE = 0.2, 4  # so few of the groups get more heat and new moves so often
 _FEW = 0.34  # of the legs
-_SHARE_OF_TIME = 0.8  # the rest is for a retreat
+_SHARE_OF_TIME = 0.6  # the rest is for a retreat
 
 
-def settle(walk: Walk, guide: Guide, deadline: Deadline, patience_seconds: float = np.inf) -> bool:
-    """Ends within every limit, if need be by giving up some legs' trades, or all. True if it gave up none."""
+def settle(
+    walk: Walk, guide: Guide, deadline: Deadline, patience_seconds: float = np.inf, *, hurried: bool = False
+) -> bool:
+    """Ends within every limit, if need be by giving up some legs' or groups' trades. True if it gave up none."""
     model, trying = walk.model, Deadline(patience_seconds, deadline.share(_SHARE_OF_TIME))
-    _squeeze(walk, _FIRST_HEAT, trying)
+    _squeeze(walk, _HURRIED_HEAT if hurried else _FIRST_HEAT, Deadline(patience_seconds, deadline), trying)
     barred = np.zeros(model.size, dtype=np.bool_)
     for heat, widths in _RETRIES:
         if not (broken := model.broken(walk.quantity)).any() or trying.passed:
@@ -38,28 +45,36 @@ def settle(walk: Walk, guide: Guide, deadline: Deadline, patience_seconds: float
             if _retry(walk, guide, troubled, barred, priced, heat, trying):
                 break
         mend_shared(walk, trying)
-    if (broken := model.broken(walk.quantity)).any():
-        walk.quantity[np.isin(model.group, walk.model.home[broken])] = 0
-        mend_shared(walk, deadline)
-    if model.broken(walk.quantity).any():
-        walk.quantity[:] = 0
-    return not (barred.any() or broken.any())
+    if is_unsettled := model.broken(walk.quantity).any():
+        retreat(walk, deadline)
+    return not (barred.any() or is_unsettled)
 
 
-def _squeeze(walk: Walk, heat: float, deadline: Deadline) -> None:
-    """Starts with soft limits, under which legs spread out from their bounds, and hardens them sweep by sweep."""
+def _squeeze(walk: Walk, heat: float, deadline: Deadline, for_stragglers: Deadline) -> None:
+    """Starts with soft limits, under which legs spread out from their bounds, and hardens them sweep by sweep.
+
+    A group that stays outside its limits gets more heat. If only a few do, it ends in time for a retreat.
+    """
     groups, slowness = np.arange(len(walk.heat)), max(1.0, walk.pairs_mixed / _PAIRS_PER_SLOWNESS)
     walk.heat[:] = heat
     walk.soften()
-    for round_ in range(_ROUNDS):
-        for step in range(round(_STEPS * slowness)):
-            if not (broken := walk.model.broken(walk.quantity)).any() or deadline.passed:
-                return
-            troubled = np.intersect1d(walk.model.home[broken], groups)
-            if not step and (round_ < _FULL_ROUNDS or round_ % 2):
-                walk.choose_moves(troubled if round_ >= _FULL_ROUNDS and len(troubled) else groups, deadline)
-            walk.step(_SWEEPS, None if broken[walk.model.home < 0].any() else troubled)
-            walk.raise_fines(_BROKEN_GROWTH ** (1 / slowness), _GROWTH ** (1 / slowness))
+    for round_, step in product(range(_ROUNDS), range(round(_STEPS * slowness))):
+        if not (broken := walk.model.broken(walk.quantity)).any() or deadline.passed:
+            return
+        troubled, is_shared = np.intersect1d(walk.model.home[broken], groups), broken[walk.model.home < 0].any()
+        is_straggling = 0 < len(troubled) < _STRAGGLERS * len(groups)
+        if is_straggling and for_stragglers.passed and could_spare(walk, troubled):
+            return
+        is_stuck = is_straggling and not is_shared and not step % _STEPS_TO_STRAGGLE
+        if (round_ and not step) or (step and is_stuck):
+            walk.heat[troubled] = np.minimum(_HEAT_GROWTH * walk.heat[troubled], _MOST_HEAT)
+        if not step and (round_ < _FULL_ROUNDS or round_ % 2):
+            is_for_all = not round_ or not len(troubled) or (is_shared and round_ < _FULL_ROUNDS)
+            walk.choose_moves(groups if is_for_all else troubled, deadline)
+        elif is_stuck:
+            walk.choose_moves(troubled, deadline)
+        walk.step(_SWEEPS, None if is_shared else troubled)
+        walk.raise_fines(_BROKEN_GROWTH ** (1 / slowness), _GROWTH ** (1 / slowness))
 
 
 def _retry(
@@ -78,26 +93,11 @@ def _retry(
         if (troubled & barred).any() and not (own := Relaxer(part, walk.crew).cushioned(until.share(1 / 3))).is_optimal:
             return False
         again = walk.another(part, own, rounded(part, own.quantity))
-        _squeeze(again, heat, until)
+        _squeeze(again, heat, until, until)
         rest[legs] = again.quantity
     walk.quantity[:] = rest
     walk.heat[np.unique(model.group[troubled])] = heat
     return True
-
-
-def mend_shared(walk: Walk, deadline: Deadline) -> None:
-    """Lets every group help with the limits that groups share, once those alone are broken."""
-    broken = walk.model.broken(walk.quantity)
-    if broken.any() and (walk.model.home[broken] < 0).all():
-        walk.harden()
-        walk.soften(walk.model.home < 0)
-        for step in range(_STEPS * _ROUNDS):
-            if step % (_STEPS * _FULL_ROUNDS) == _STEPS:  # the moves were chosen before these limits broke
-                walk.choose_moves(range(len(walk.heat)), deadline)
-            walk.step(_SWEEPS)
-            walk.raise_fines(_BROKEN_GROWTH, _GROWTH)
-            if not walk.model.broken(walk.quantity).any() or deadline.passed:
-                return
 
 
 def _legs_in(model: Model, rows: Flags) -> Flags:

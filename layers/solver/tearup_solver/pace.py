@@ -1,0 +1,41 @@
+"""How long a model takes to relax and settle.
+
+Settling is counted in steps of the same model's relaxation, which holds whatever the machine and its load.
+"""
+
+from tearup_solver.model import Model
+
+_STEPS_TO_RELAX, _STEPS_TO_SETTLE = 18, 9
+_NARROW, _STEPS_IF_ALL_NARROW = 2.0, 30  # typical contracts, and how many more steps such limits take
+_SAFETY = 2.0  # settling ends in time even if the machine then slows by so much
+_UNHURRIED = 6.0  # times the usual seconds to settle
+_OVERHEAD = 1500  # legs that take as long as a relaxation's fixed work
+
+
+class Pace:
+    """It foretells no seconds until a part of the model has been relaxed."""
+
+    def __init__(self, model: Model) -> None:
+        self._size, self._step_seconds = model.size, 0.0
+        narrow = int((model.widths < _NARROW * model.typical_use).sum())
+        self._steps_to_settle = _STEPS_TO_SETTLE + _STEPS_IF_ALL_NARROW * narrow / max(len(model.minimum), 1)
+        self.spare_steps = _SAFETY * self._steps_to_settle
+
+    @property
+    def seconds(self) -> float:
+        return self._step_seconds * (_STEPS_TO_RELAX + self._steps_to_settle)
+
+    @property
+    def safe_seconds(self) -> float:
+        return self._step_seconds * (_STEPS_TO_RELAX + self.spare_steps)
+
+    def is_short(self, seconds: float) -> bool:
+        """Whether settling should hurry, to end well within so long."""
+        return seconds < _UNHURRIED * self._step_seconds * self._steps_to_settle
+
+    def relaxed(self, part: Model, seconds: float) -> None:
+        self._step_seconds = seconds / _STEPS_TO_RELAX * (self._size + _OVERHEAD) / (part.size + _OVERHEAD)
+
+    def slow_down(self) -> None:
+        """After a relaxation that ran out of time."""
+        self._step_seconds *= _SAFETY
