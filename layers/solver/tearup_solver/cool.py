@@ -5,14 +5,16 @@ from collections.abc import Callable
 import numpy as np
 
 from tearup_solver.deadline import Deadline
+from tearup_solver.hardness import Hardness
 from tearup_solver.problem import Integers
 from tearup_solver.walk import Walk
 
-_RANGE = 8.0  # the first heat of a cooling over the last, before its quench
-_QUENCH = 0.15  # of a cooling: its end, in which the heat falls as far again and the cushion goes
-_MELTED = 3.5  # times the best gap: the gap at which a cooling should start
+# The first heat of a cooling over the last, before its quench. The first cooling does not know where to aim.
+_FIRST_RANGE, _RANGE = 8.0, 5.5
+_QUENCH = 0.2  # of a cooling: its end, in which the heat falls by the first range and the cushion goes
+_MELTED = 2.8  # times the best gap: the gap at which a cooling should start
 _SWEEPING_PER_CHOOSING, _MOST_LEVELS, _STEPS_PER_LEVEL = 1.5, 40, 6
-_FIRST_LEVELS, _LONGER = 6, 3.0
+_FIRST_LEVELS, _LONGER = 6, 4.0
 _PROGRESS = 0.05  # of the gap, which a longer cooling must close
 _SHARE_OF_TIME = 0.97
 _FEWEST_SWEEPS, _MOST_SWEEPS, _LONGEST_STEP = 3, 100_000, 0.3  # in a step, which no deadline can cut short
@@ -24,6 +26,7 @@ class Cooler:
     def __init__(self, walk: Walk, bound: float, offer: Callable[[Integers], None], first_heat: float = 1.0) -> None:
         self._walk, self._bound, self._offer = walk, bound, offer
         self._choosing_seconds, self._sweeps, self._first_heat = 0.0, 5.0, first_heat
+        self._hardness, self._shape = Hardness(walk), np.ones(len(walk.heat))
         self.gap, self._is_cold = self._gap_now(), False
 
     def cool_once(self, deadline: Deadline) -> None:
@@ -32,16 +35,14 @@ class Cooler:
     def cool_to_the_end(self, deadline: Deadline) -> None:
         """One slow cooling from `first_heat`. Several would each start hotter, and melt what the walk began with."""
         self._begin(deadline)
-        self._cool(_SHARE_OF_TIME * deadline.left, deadline)
-        self._quench(deadline)
+        self._cool_last(deadline)
 
     def cool_until_stalled(self, deadline: Deadline) -> None:
         """Each cooling is longer than the last. The one that no longer one could follow takes all the time left."""
         seconds, last_gap = self._begin(deadline), np.inf
         while not deadline.passed and self.gap > 1e-11 * abs(self._bound):
             if deadline.left < (1 + _LONGER) * seconds:
-                self._cool(_SHARE_OF_TIME * deadline.left, deadline)
-                self._quench(deadline)
+                self._cool_last(deadline)
                 return
             self._cool(seconds, deadline)
             if self.gap >= (1 - _PROGRESS) * last_gap:
@@ -68,21 +69,25 @@ class Cooler:
             while not level.passed:
                 self._set_heat(until.spent / seconds)
                 self._step(step_seconds)
-            trail.append((self._gap_now(), walk.heat[0]))
+            trail.append((self._gap_now(), float(np.mean(walk.heat / self._shape))))
+            self._hardness.note_level()
             self._keep()
         self._is_cold = True
         if trail:
             gap, heat = min(trail, key=lambda level: abs(level[0] - _MELTED * self.gap))
             self._first_heat = heat * float(np.clip(_MELTED * self.gap / max(gap, 1e-300), 0.3, 2.0))
+            self._shape = self._hardness.of_last_cooling()
 
-    def _quench(self, deadline: Deadline) -> None:
+    def _cool_last(self, deadline: Deadline) -> None:
+        self._cool(_SHARE_OF_TIME * deadline.left, deadline)
         while not deadline.passed:
             self._step(deadline.left / 2)
             self._keep()
 
     def _set_heat(self, progress: float) -> None:
-        quenched = float(np.clip((progress - 1) / _QUENCH + 1, 0, 1))
-        self._walk.heat[:] = self._first_heat / _RANGE ** (min(progress / (1 - _QUENCH), 1) + quenched)
+        cooled, quenched = min(progress / (1 - _QUENCH), 1), float(np.clip((progress - 1) / _QUENCH + 1, 0, 1))
+        fall = (_RANGE if self._is_cold else _FIRST_RANGE) ** cooled * _FIRST_RANGE**quenched
+        self._walk.heat[:] = self._first_heat * self._shape / fall
         self._walk.cushion = 1 - np.ceil(4 * quenched) / 4
 
     def _choose(self, deadline: Deadline) -> None:

@@ -19,7 +19,8 @@ from tearup_solver.problem import Flags, Floats, Integers
 
 _LEAST_PAIRS = 40
 _MOST_MENDED, _MENDERS, _MOST_MENDERS_PER_ROW = 30, 120, 16
-_SHORT, _STRIDE = 0.3, 0.7  # of its play: a move that is shorter than the first also gets a multiple of the second
+_INSIDE = 0.75  # of the way to its nearer bound: how much further a leg that is not on one may stray
+_SHORT, _STRIDE = 0.2, 0.7  # of its play: a move that is shorter than the first also gets a multiple of the second
 
 
 class Breadth(NamedTuple):
@@ -33,7 +34,7 @@ class Breadth(NamedTuple):
 
 
 NARROW = Breadth(1.3, 1.3, 600, near_bound=8, jitter=0.1)  # quick to choose
-WIDE = Breadth(2.1, 1.2, 900, near_bound=3, jitter=0.25)  # best to cool with
+WIDE = Breadth(1.9, 1.2, 900, near_bound=1.4, jitter=0.1)  # best to cool with
 
 
 class Group:
@@ -75,7 +76,7 @@ class Group:
     def _leg_play(self, quantity: Integers, temperature: float) -> Floats:
         """How many contracts each leg can be expected to vary by. One that has strayed needs room to come back."""
         inside = np.minimum(quantity, self._capacity - quantity)
-        room = np.minimum(self._breadth.near_bound + inside / 2, self._capacity / 2)
+        room = np.minimum(self._breadth.near_bound + _INSIDE * inside, self._capacity / 2)
         strayed = np.abs(quantity - self._centre)
         cost = self._leg_prices / temperature
         play: Floats = 1 / (cost + 1 / room) + strayed * np.minimum(1, cost * strayed)

@@ -9,7 +9,7 @@ from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Guide
 from tearup_solver.kernels.arrays import Columns
-from tearup_solver.kernels.sweeps import Moves, sweep_paying, sweep_within
+from tearup_solver.kernels.sweeps import Moves, Turns, sweep_paying, sweep_within
 from tearup_solver.model import Model
 from tearup_solver.moves import NARROW, Breadth, Group
 from tearup_solver.problem import Flags, Floats, Integers
@@ -35,9 +35,8 @@ class Walk:
         self.model, self.quantity, self.crew, self.cushion = model, start.copy(), crew, 1.0
         self._random, self._mixer = np.random.default_rng(seed), columns.Mixer(model.size, self._variables)
         self._scale = model.benefit_unit
-        self._typical_use = model.typical_use
-        self._true_prices = guide.row_prices
-        binding = np.abs(guide.row_prices) * self._typical_use > _BINDING * self._scale
+        self.row_prices = guide.row_prices
+        binding = np.abs(guide.row_prices) * model.typical_use > _BINDING * self._scale
         self._groups = [Group(model, number, guide, binding, breadth) for number in range(len(model.legs_by_group))]
         self.heat = np.ones(len(self._groups))
         self.pairs_mixed = float(np.mean([group.pairs for group in self._groups]))
@@ -52,11 +51,11 @@ class Walk:
     def soften(self, rows: Flags | slice = slice(None)) -> None:
         """Lets limits be broken for little more than their price."""
         heat = np.where(self.model.home < 0, np.median(self.heat), self.heat[self.model.home])
-        self._row_fines[rows] = (_SOFT * heat * self._scale / self._typical_use)[rows, None]
+        self._row_fines[rows] = (_SOFT * heat * self._scale / self.model.typical_use)[rows, None]
         self._is_hard = False
 
     def harden(self) -> None:
-        self._row_fines[:] = (_HARD * self._scale / self._typical_use)[:, None]
+        self._row_fines[:] = (_HARD * self._scale / self.model.typical_use)[:, None]
         self._is_hard = True
 
     def raise_fines(self, if_broken: float, otherwise: float) -> None:
@@ -94,7 +93,7 @@ class Walk:
         """
         model, usage = self.model, self.model.by_row @ self.quantity
         is_shared, legs = model.home < 0, np.column_stack([model.capacity - self.quantity, self.quantity])
-        is_narrow = is_shared & (model.widths < self._typical_use)
+        is_narrow = is_shared & (model.widths < model.typical_use)
         breach = np.where(is_narrow, usage - np.clip(usage, model.minimum, model.maximum), 0)
         part = self._row_room(usage - breach) / np.where(is_shared, threads, 1)[:, None]
         return [np.concatenate([legs, part + np.outer(breach, [-1, 1]) * (not n)]).ravel() for n in range(threads)]
@@ -104,7 +103,8 @@ class Walk:
         for number, seed in jobs:
             moves, legs, temperature = self._moves[number], self._groups[number].legs, self.heat[number] * self._scale
             if fines is None:
-                sweep_within(moves, room, temperature, sweeps, seed)
+                turns = Turns(*np.empty((3, len(moves.stopper)), dtype=np.uint32))
+                sweep_within(moves, turns, room, temperature, sweeps, seed)
             else:
                 sweep_paying(moves, room, fines, self.model.size, temperature, sweeps, seed)
             self.quantity[legs] = room[1::2][legs]
@@ -119,17 +119,17 @@ class Walk:
 
     @property
     def _prices(self) -> Floats:
-        prices: Floats = self._true_prices / self.model.cushions**self.cushion
+        prices: Floats = self.row_prices / self.model.cushions**self.cushion
         return prices
 
     def _worth(self) -> Floats:
         """What a unit of each variable adds to the walk's objective."""
-        return np.append(self.model.benefit, self._prices - self._true_prices)
+        return np.append(self.model.benefit, self._prices - self.row_prices)
 
     def _full_fines(self) -> Floats:
         """Without a flat fine, a limit that is broken by a hair would cost next to nothing, and stay broken."""
         fines = np.zeros((self._variables, 4))
-        flat = _FLAT_FINE * np.minimum(self.model.widths, self._typical_use)
+        flat = _FLAT_FINE * np.minimum(self.model.widths, self.model.typical_use)
         fines[self.model.size :, :2] = self._row_fines + np.maximum(np.outer(self._prices, [1, -1]), 0)
         fines[self.model.size :, 2:] = self._row_fines * flat[:, None]
         return fines.ravel()
@@ -144,7 +144,7 @@ class Walk:
         with np.errstate(divide="ignore"):
             priced = temperature / np.abs(self._prices) + np.maximum(room.min(axis=1), 0)
             within = 1 / (1 / priced + 1 / np.maximum(_PLAY_PER_WIDTH * self.model.widths, 0))
-        play = np.maximum(within + temperature / self._row_fines.max(axis=1), _LEAST_PLAY * self._typical_use)
+        play = np.maximum(within + temperature / self._row_fines.max(axis=1), _LEAST_PLAY * self.model.typical_use)
         return np.append(np.ones(self.model.size), play)
 
     def _seeds(self, count: int) -> list[int]:
@@ -153,4 +153,5 @@ class Walk:
 
 def _fresh(changes: Columns, worth: Floats) -> Moves:
     ways = 2 * columns.count(changes)
-    return Moves(changes, columns.totals(changes, worth), np.zeros(ways, dtype=np.uint32), np.zeros(ways))
+    stopper = np.zeros(ways, dtype=np.uint32)
+    return Moves(changes, columns.totals(changes, worth), stopper, np.zeros(ways), np.ones(ways // 2))

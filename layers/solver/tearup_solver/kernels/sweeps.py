@@ -13,6 +13,8 @@ from tearup_solver.native.calling import kernel
 
 _HOPELESS = 11.0  # temperatures: a move that loses more is never taken
 _MOST_DOUBLINGS = 30
+_SPELL, _DRIFT = 64, 4  # sweeps; and how many more times one way than the other a move is made if it is going somewhere
+_SCATTER = np.uint64(0x9E3779B97F4A7C15)
 _ONE = np.uint64(1)
 
 
@@ -23,6 +25,15 @@ class Moves(NamedTuple):
     gain: Floats
     stopper: Indices  # an entry of `room`
     needed: Floats  # of that entry
+    keenness: Floats  # the share of its turns that each move takes, within the limits
+
+
+class Turns(NamedTuple):
+    """Room to work in, with a place for each way."""
+
+    chance: Indices  # that it is drawn, in 65,536ths
+    made: Indices  # times, in this spell
+    drawn: Indices  # ways
 
 
 def _next(state: np.uint64) -> np.uint64:
@@ -63,31 +74,61 @@ def _make(changes: Columns, move: int, times: float, room: Floats) -> None:
         room[rise + _ONE] += change
 
 
+def _learn(moves: Moves, turns: Turns) -> None:
+    """Aims to make each move once in a spell. The easiest would take nearly all the time, going back and forth."""
+    for move in range(len(moves.gain)):
+        forwards, backwards = float(turns.made[2 * move]), float(turns.made[2 * move + 1])
+        made = forwards + backwards if abs(forwards - backwards) < _DRIFT else 2 * min(forwards, backwards)
+        moves.keenness[move] = min(1.0, moves.keenness[move] * np.sqrt(2 / (1 + made)))
+
+
+def _begin_spell(moves: Moves, turns: Turns, temperature: float) -> None:
+    for way in range(2 * len(moves.gain)):
+        heats = moves.gain[way // 2] / temperature * (1 if way % 2 else -1)
+        turns.chance[way] = np.uint32(65536 * moves.keenness[way // 2] * np.exp(-max(heats, 0.0)))
+        turns.made[way] = 0
+
+
+def _draw(moves: Moves, turns: Turns, state: np.uint64) -> np.uint64:
+    """Lists the ways that are to be made in this sweep if they fit, and says how many. It has no branch to guess."""
+    count = np.uint64(0)
+    for move in range(np.uint64(len(moves.gain))):
+        dice = (state + move) * _SCATTER
+        dice = (dice ^ (dice >> np.uint64(32))) * _SCATTER
+        way = move + move + (dice >> np.uint64(63))
+        turns.drawn[count] = way
+        count += np.uint64((dice >> np.uint64(40)) & np.uint64(65535) < turns.chance[way])
+    return count
+
+
 @kernel
-def sweep_within(moves: Moves, room: Floats, temperature: float, sweeps: int, seed: int) -> int:
-    """Tries each move `sweeps` times, and breaks no limit. Says how many were made."""
-    state, ways, made = np.uint64(seed) | _ONE, np.uint64(0), 0
-    for _ in range(sweeps):
-        for move in range(np.uint64(len(moves.gain))):
-            if not move & np.uint64(63):
-                ways = state = _next(state)
-            backwards, ways = ways & _ONE, ways >> _ONE
-            way = move + move + backwards
+def sweep_within(moves: Moves, turns: Turns, room: Floats, temperature: float, sweeps: int, seed: int) -> None:
+    """Gives each move `sweeps` turns, and breaks no limit."""
+    state = np.uint64(seed) | _ONE
+    for sweep in range(sweeps):
+        if sweep % _SPELL == 0:
+            if sweep:
+                _learn(moves, turns)
+            _begin_spell(moves, turns, temperature)
+        state = _next(state)
+        for turn in range(_draw(moves, turns, state)):
+            way = np.uint64(turns.drawn[turn])
             if room[moves.stopper[way]] < moves.needed[way]:
                 continue
-            times = first = -1.0 if backwards else 1.0
-            state = _next(state)
-            while _accepts(-times * moves.gain[move] / temperature, state):
+            move, first = way >> _ONE, 1.0 - 2.0 * (way & _ONE)
+            times = first
+            while True:
                 cell = _stopped_at(moves.changes, move, times, room, len(room))
                 if cell >= 0:
                     if times == first:
                         _remember(moves, way, cell, times)
                     break
                 _make(moves.changes, move, times, room)
-                made, times, state = made + 1, 2 * times, _next(state)
-                if state & np.uint64(3):  # now and then it goes on, twice as far
+                turns.made[way] += 1
+                times, state = 2 * times, _next(state)
+                # Now and then it goes on, twice as far.
+                if state & np.uint64(3) != 0 or not _accepts(-times * moves.gain[move] / temperature, state):
                     break
-    return made
 
 
 @kernel
