@@ -77,5 +77,6 @@ def test_operations_are_told_why_a_proposal_is_far_from_its_bound(day, settings)
     day.cut_off()
 
     assert (
-        "Allow several times as long, with `tearup ops settings" in days.status(day.deployment, day.date).proposal.why
+        "Allow several times as long, with the command tearup ops settings"
+        in days.status(day.deployment, day.date).proposal.why
     )

@@ -8,12 +8,11 @@ import numpy as np
 from tearup_solver.bound import upper_bound
 from tearup_solver.deadline import Deadline
 from tearup_solver.model import Model
-from tearup_solver.problem import Integers, Progress, Relaxation, Result, Stage, Status
+from tearup_solver.problem import FAR, Integers, Progress, Relaxation, Result, Stage, Status
 
 _SECONDS_BETWEEN_REPORTS = 2.0
 _NEWS = 1.5  # times the benefit last reported: so much more does not wait
 _SEARCH_PER_SECOND_REPORTING = 10
-_WELL_UNDER = 0.995
 
 
 class Best:
@@ -43,7 +42,7 @@ class Best:
 
     def result(self, status: Status) -> Result:
         bound = max(self._bound, self.benefit)
-        reach = self._reach if self.benefit <= self._reach < _WELL_UNDER * bound else bound
+        reach = self._reach if self.benefit <= self._reach < (1 - FAR) * bound else bound
         return Result(status, self.quantity, self.benefit, bound, reach, self.relaxation)
 
     def enter(self, stage: Stage) -> None:

@@ -91,11 +91,14 @@ class Model:
         return (self.home < 0) & (self.sharers > len(self.legs_by_group) / 2)
 
     @cached_property
-    def widths(self) -> Floats:
-        """How far each row can range, within its limits and its legs' capacities."""
+    def ranges(self) -> Floats:
+        """The least and the most usage of each row, within its limits and its legs' capacities."""
         most, least = (cells @ self.capacity for cells in (self.by_row.maximum(0), self.by_row.minimum(0)))
-        widths: Floats = np.minimum(self.maximum, most) - np.maximum(self.minimum, least)
-        return widths
+        return np.array([np.maximum(self.minimum, least), np.minimum(self.maximum, most)])
+
+    @cached_property
+    def widths(self) -> Floats:
+        return np.asarray(self.ranges[1] - self.ranges[0])
 
     @cached_property
     def columns(self) -> Columns:

@@ -13,7 +13,7 @@ from tearup_solver.guide import Guide, Relaxer
 from tearup_solver.lattice import finest_play
 from tearup_solver.model import Model
 from tearup_solver.presolve import without
-from tearup_solver.problem import Flags, Floats, Integers
+from tearup_solver.problem import Flags, Floats, Integers, buys_and_sells
 from tearup_solver.rounding import rounded
 from tearup_solver.searched import overbearing
 
@@ -93,7 +93,7 @@ class _Offsets:
         """The least and the most that the owner can buy, net, in each series."""
         model = self._model
         settled = model.per_series(model.side * self.quantity * (self._narrow & ~own & ~self._is_open))
-        buys, sells = (model.per_series(model.capacity * self._is_open * (model.side == side)) for side in (1, -1))
+        buys, sells = buys_and_sells(model.series, model.side, model.capacity * self._is_open)
         return np.array([-buys - settled, sells - settled])
 
     def _prices_with_contras(self) -> Floats:

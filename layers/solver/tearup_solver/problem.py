@@ -11,6 +11,13 @@ Integers: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
 
+FAR = 0.005  # from a bound: a gap that wants explaining
+
+
+def buys_and_sells(series: Integers, side: Integers, contracts: Integers) -> Floats:
+    """The two totals of each series. Series are numbered from zero."""
+    return np.array([np.bincount(series, contracts * (side == way)) for way in (1, -1)])
+
 
 @dataclass(frozen=True, eq=False)
 class Legs:
@@ -26,8 +33,8 @@ class Legs:
     def closable(self) -> Integers:
         """Each leg's capacity, or the other side's in its series if that is less."""
         series = np.unique(self.series, return_inverse=True)[1]
-        bought, sold = (np.bincount(series, self.capacity * (self.side == side))[series] for side in (1, -1))
-        return np.minimum(self.capacity, np.where(self.side > 0, sold, bought)).astype(np.int64)
+        bought, sold = buys_and_sells(series, self.side, self.capacity)[:, series]
+        return np.asarray(np.minimum(self.capacity, np.where(self.side > 0, sold, bought)), dtype=np.int64)
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,7 +38,7 @@ def repriced(model: Model, guide: Guide, charges: Floats, crew: Crew, deadline: 
         prices, gain = found[1], reduced_benefit(model, found[1])
         freedom = model.capacity / 2 / (np.abs(gain) + _FINE * unit)
         row_freedom = model.widths / 2 / (np.abs(prices) + _FINE * row_unit)
-        middle = np.maximum(model.minimum, model.by_row.minimum(0) @ model.capacity) + model.widths / 2
+        middle = model.ranges.mean(axis=0)
         quantity = model.capacity / 2 + freedom * gain
         found.append(prices + change(freedom, row_freedom, quantity, middle + row_freedom * prices))
     return min(found, key=lambda prices: upper_bound(model, prices))

@@ -7,7 +7,7 @@ import numpy as np
 
 from tearup_solver.model import Model
 from tearup_solver.presolve import without
-from tearup_solver.problem import Flags, Integers
+from tearup_solver.problem import Flags, Integers, buys_and_sells
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ def overbearing(model: Model, coarse: Flags, held: Integers) -> Flags:
 def _ranges(model: Model, coarse: Flags, held: Integers) -> tuple[Integers, Integers]:
     """The least and the most of each leg at which its series can balance."""
     capacity = model.capacity * ~coarse
-    buys, sells = (model.per_series(capacity * (model.side == side))[model.series] for side in (1, -1))
+    buys, sells = buys_and_sells(model.series, model.side, capacity)[:, model.series]
     same, other = np.where(model.side > 0, [buys, sells], [sells, buys])
     needed = -model.side * model.per_series(model.side * held)[model.series]
     low, high = np.clip([needed - same + capacity, needed + other], 0, capacity).astype(np.int64) + held

@@ -16,8 +16,7 @@ from tearup.compression.translation import Translation
 from tearup.domain.proposal import Proposal
 from tearup_solver import Relaxation, Result, Shares, Status
 
-_SHARE_TO_MERGE, _MERGING_PER_SECOND_LED = 0.35, 1.0  # whichever is longer
-_MERGING_PER_SECOND_WORKED = 1.0  # at most, where workers stall early
+_SHARE_TO_MERGE = 0.35  # of the time left, or as long as the lead took if that is longer
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +65,7 @@ def lead(
     if result.status is not Status.SEARCHING:
         return proposal, None
     left = ends - time.monotonic()
-    merging = min(max(_SHARE_TO_MERGE * left, _MERGING_PER_SECOND_LED * (seconds - left)), left / 2)
+    merging = min(max(_SHARE_TO_MERGE * left, seconds - left), left / 2)
     return proposal, Plan(result, translation.own_bound, workers, left - merging, merging)
 
 
@@ -82,7 +81,7 @@ def merge(translation: Translation, plan: Plan, done: Mapping[int, bytes], *, se
     """The audited proposal from whichever workers finished."""
     found = {worker: np.load(io.BytesIO(content)) for worker, content in done.items()}
     worked = max((float(arrays["worked"]) for arrays in found.values()), default=plan.seconds)
-    seconds = min(seconds, _MERGING_PER_SECOND_WORKED * worked)
+    seconds = min(seconds, worked)  # workers that stalled early leave little to merge
     shares = Shares(translation.problem, plan.start, plan.workers)
     result = shares.merged({worker: arrays["quantity"] for worker, arrays in found.items()}, seconds=seconds, seed=seed)
     all_stalled = sum(bool(arrays["stalled"]) for arrays in found.values()) == plan.workers

@@ -15,8 +15,7 @@ from tearup.domain.proposal import Proposal, Shortfall
 from tearup.domain.submission import Submission
 from tearup.domain.units import Integers
 from tearup_solver import Result, Status
-
-_FAR = 0.005  # from the bound: a proposal that is further says why
+from tearup_solver.problem import FAR
 
 _log = logging.getLogger(__name__)
 
@@ -62,10 +61,10 @@ def _short_of(bound: float, reached: float) -> float:
 
 
 def _shortfall(result: Result, gap: float) -> Shortfall | None:
-    if gap > _FAR and result.status is Status.INTERRUPTED:
+    if gap > FAR and result.status is Status.INTERRUPTED:
         return Shortfall.INTERRUPTED
-    if gap > _FAR and result.status is Status.STALLED:
+    if gap > FAR and result.status is Status.STALLED:
         return Shortfall.TIGHT_LIMITS
-    if gap > _FAR and result.status in (Status.OUT_OF_TIME, Status.SEARCHING):
+    if gap > FAR and result.status in (Status.OUT_OF_TIME, Status.SEARCHING):
         return Shortfall.OUT_OF_TIME if result.relaxation else Shortfall.UNRELAXED
-    return Shortfall.SET_ASIDE if _short_of(result.bound, result.reach) > _FAR else None
+    return Shortfall.SET_ASIDE if _short_of(result.bound, result.reach) > FAR else None

@@ -51,7 +51,7 @@ def _entry(variable: np.uint32, change: float) -> np.uint64:
     return np.uint64(2) * np.uint64(variable) + np.uint64(change < 0)
 
 
-def _stopped_at(changes: Columns, move: int, times: float, room: Floats, variables: int) -> np.int64:
+def _stopped_at(changes: Columns, move: int | np.uint64, times: float, room: Floats, variables: int) -> np.int64:
     """The first cell that has no room, among those of the first so many variables. -1 if they all have."""
     for cell in range(np.uint64(changes.starts[move]), np.uint64(changes.starts[move + _ONE])):
         change = times * changes.values[cell]
@@ -67,7 +67,7 @@ def _remember(moves: Moves, way: np.uint64, cell: np.int64, times: float) -> Non
     moves.stopper[way], moves.needed[way] = _entry(moves.changes.rows[cell], change), abs(change)
 
 
-def _make(changes: Columns, move: int, times: float, room: Floats) -> None:
+def _make(changes: Columns, move: int | np.uint64, times: float, room: Floats) -> None:
     for cell in range(np.uint64(changes.starts[move]), np.uint64(changes.starts[move + _ONE])):
         rise, change = _entry(changes.rows[cell], 0.0), times * changes.values[cell]
         room[rise] -= change

@@ -1,6 +1,6 @@
 """Plain-text mail through SES. Each message goes to one firm, or to operations."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -14,6 +14,18 @@ from tearup.service.aws.records import Records
 
 class MailNotSent(Exception):
     """SES did not take a message."""
+
+
+def send_all(sends: Sequence[Callable[[], None]], what: str) -> None:
+    """One that fails holds up no other. The failures are raised at the end, so that the step runs again."""
+    failures: list[Exception] = []
+    for send in sends:
+        try:
+            send()
+        except (MailNotSent, BotoCoreError, ClientError) as failure:
+            failures.append(failure)
+    if failures:
+        raise MailNotSent(f"{len(failures)} of {len(sends)} {what} were not sent.") from failures[0]
 
 
 @dataclass(frozen=True)

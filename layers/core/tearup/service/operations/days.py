@@ -56,7 +56,7 @@ class Gap:
 
     @classmethod
     def of(cls, offer: Offer) -> "Gap":
-        more_time = "`tearup ops settings --seconds N` or `--workers N`"
+        more_time = "the command tearup ops settings --seconds N or --workers N"
         why = offer.shortfall.explained(more_time) if offer.shortfall else ""
         return cls(offer.contracts, len(offer.traders), offer.gap, why)
 

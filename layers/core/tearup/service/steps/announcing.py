@@ -1,11 +1,13 @@
 """Tells each firm and clearing member of the days that have multilateral compression, whenever those change."""
 
+from functools import partial
+
 from tearup import clock
 from tearup.cycle.announcement import Announced, MultilateralDay, announcement
 from tearup.cycle.calendar import DayKind, Deadlines, local_date
 from tearup.domain.firm import Firm, Member
 from tearup.service.aws.deployment import Deployment
-from tearup.service.aws.mail import MailNotSent
+from tearup.service.aws.mail import send_all
 
 _REGISTER = "A firm takes part only if it registers for the cycle in time. The portal has each deadline."
 
@@ -22,16 +24,13 @@ def coming_days(deployment: Deployment) -> list[MultilateralDay]:
 
 def announce(deployment: Deployment) -> None:
     """It goes by what each was last told, so it also reaches a firm that has registered since."""
-    failures = []
     parties: list[Firm | Member] = [*deployment.records.firms(), *deployment.registry.members()]
-    for party in parties:
-        try:
-            while _tell(deployment, party):  # the calendar may have changed again meanwhile
-                pass
-        except MailNotSent as failure:
-            failures.append(failure)
-    if failures:
-        raise MailNotSent(f"{len(failures)} of {len(parties)} announcements were not sent.") from failures[0]
+    send_all([partial(_bring_up_to_date, deployment, party) for party in parties], "announcements")
+
+
+def _bring_up_to_date(deployment: Deployment, party: Firm | Member) -> None:
+    while _tell(deployment, party):  # the calendar may have changed again meanwhile
+        pass
 
 
 def _tell(deployment: Deployment, party: Firm | Member) -> bool:

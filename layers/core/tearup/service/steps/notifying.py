@@ -5,8 +5,6 @@ from datetime import date
 from functools import partial
 from itertools import product
 
-from botocore.exceptions import BotoCoreError, ClientError
-
 from tearup import clock
 from tearup.cycle import removal
 from tearup.cycle.calendar import local_time
@@ -16,7 +14,7 @@ from tearup.cycle.member_notices import clients_of
 from tearup.cycle.notices import RETEST, Message, Notice, Notices
 from tearup.domain.firm import Firm, Member
 from tearup.service.aws.deployment import Deployment
-from tearup.service.aws.mail import MailNotSent
+from tearup.service.aws.mail import send_all
 from tearup.service.steps import permits, reports
 
 # The close sends these too, if their own steps did not.
@@ -50,17 +48,9 @@ def tell_of_removal(deployment: Deployment, day: date, firm: str) -> None:
 
 
 def _send(deployment: Deployment, day: date, letters: Iterable[_Letter], to_operations: Iterable[Message]) -> None:
-    """A message that fails holds up no other. The failures are raised at the end, so that the step runs again."""
     sends = [partial(deployment.mail.to_firm, party, day, occasion, message) for party, occasion, message in letters]
     sends += [partial(deployment.mail.to_operations, day, message) for message in to_operations]
-    failures: list[Exception] = []
-    for send in sends:
-        try:
-            send()
-        except (MailNotSent, BotoCoreError, ClientError) as failure:
-            failures.append(failure)
-    if failures:
-        raise MailNotSent(f"{len(failures)} of {len(sends)} messages were not sent.") from failures[0]
+    send_all(sends, "messages")
 
 
 def _to_firms(deployment: Deployment, cycle: Cycle, firms: list[Firm], due: Sequence[Notice]) -> Iterator[_Letter]:

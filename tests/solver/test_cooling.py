@@ -1,0 +1,53 @@
+"""The walk's sweeps, and the heat that each group gets."""
+
+import numpy as np
+import pytest
+
+from tearup_solver.columns import columns_of
+from tearup_solver.crew import Crew
+from tearup_solver.deadline import Deadline
+from tearup_solver.guide import Relaxer
+from tearup_solver.hardness import Hardness
+from tearup_solver.kernels.sweeps import Moves, Turns, sweep_within
+from tearup_solver.rounding import rounded
+from tearup_solver.settle import settle
+from tearup_solver.walk import Walk
+
+
+def swept(legs, capacity, gain, sweeps):
+    """Each leg has one move, of a contract, and starts at none. The temperature is 1."""
+    changes = columns_of(np.arange(legs + 1), np.arange(legs), np.ones(legs))
+    moves = Moves(changes, np.full(legs, gain), np.zeros(2 * legs, np.uint32), np.zeros(2 * legs), np.ones(legs))
+    room = np.tile([float(capacity), 0.0], legs)
+    sweep_within(moves, Turns(*np.empty((3, 2 * legs), np.uint32)), room, 1.0, sweeps, 1)
+    return room[1::2], moves.keenness
+
+
+def test_an_easy_move_takes_fewer_turns_and_the_walk_is_no_hotter_for_that():
+    quantity, keenness = swept(legs=5000, capacity=1, gain=-1.0, sweeps=2000)
+
+    assert np.median(keenness) < 0.2
+    assert quantity.mean() == pytest.approx(1 / (1 + np.e), abs=0.02)
+
+
+def test_a_move_that_keeps_gaining_keeps_all_its_turns():
+    quantity, keenness = swept(legs=10, capacity=10**9, gain=30.0, sweeps=2000)
+
+    assert (keenness == 1).all()
+    assert quantity.min() > 900
+
+
+def test_a_group_whose_gap_stops_falling_is_found_to_freeze_hotter(model):
+    guide = Relaxer(model, crew := Crew(1)).exact(Deadline(60))
+    walk = Walk(model, guide, rounded(model, guide.quantity), crew, seed=1)
+    settle(walk, guide, Deadline(60))
+    walk.harden()
+    hardness, groups = Hardness(walk), np.arange(len(walk.heat))
+
+    for level, heat in enumerate(np.geomspace(4, 0.05, 12)):
+        walk.heat[:] = heat
+        walk.choose_moves(groups, Deadline(60))
+        walk.step(300, groups[1:] if level > 1 else groups)
+        hardness.note_level()
+
+    assert hardness.of_last_cooling()[0] > 2
