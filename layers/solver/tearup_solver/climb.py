@@ -92,7 +92,7 @@ class Climb:
         self._best.enter(Stage.SETTLING)
         walk = Walk(model, guide, rounded(model, guide.quantity), self._crew, seed)
         seconds = max(_SHARE_TO_SETTLE * deadline.left, 2 * foretold) if foretold else np.inf
-        hurried = guide.is_rough or self._pace.is_short(deadline.left)
+        hurried = guide.is_rough or self._pace.must_hurry(model, deadline.left)
         self._gave_up = not settle(walk, guide, deadline, seconds, hurried=hurried)
         self._quantity = walk.quantity
         if self._gave_up and foretold:

@@ -29,13 +29,16 @@ class Pace:
     def safe_seconds(self) -> float:
         return self._step_seconds * (_STEPS_TO_RELAX + self.spare_steps)
 
-    def is_short(self, seconds: float) -> bool:
-        """Whether settling should hurry, to end well within so long."""
-        return seconds < _UNHURRIED * self._step_seconds * self._steps_to_settle
+    def must_hurry(self, part: Model, seconds: float) -> bool:
+        """To settle well within so long."""
+        return seconds < _UNHURRIED * self._step_seconds * self._share(part) * self._steps_to_settle
 
     def relaxed(self, part: Model, seconds: float) -> None:
-        self._step_seconds = seconds / _STEPS_TO_RELAX * (self._size + _OVERHEAD) / (part.size + _OVERHEAD)
+        self._step_seconds = seconds / _STEPS_TO_RELAX / self._share(part)
 
     def slow_down(self) -> None:
         """After a relaxation that ran out of time."""
         self._step_seconds *= _SAFETY
+
+    def _share(self, part: Model) -> float:
+        return (part.size + _OVERHEAD) / (self._size + _OVERHEAD)

@@ -71,7 +71,7 @@ class Waves:
 
     def _trade(self, part: Model, legs: Integers, rows: Integers, guide: Guide, deadline: Deadline) -> None:
         walk = Walk(part, guide, rounded(part, guide.quantity), self._crew, self._seed)
-        settle(walk, guide, deadline, hurried=self._pace.is_short(deadline.left))
+        settle(walk, guide, deadline, hurried=self._pace.must_hurry(part, deadline.left))
         if not guide.is_usable:  # from no trades, it has all the way to climb
             Cooler(walk, part.worth(part.capacity * (part.benefit > 0)), lambda _: None).cool_once(deadline)
         self.quantity[legs] = walk.quantity
