@@ -7,7 +7,7 @@ from benchmarks.limit_kinds import KINDS, with_kind
 from tearup.compression import compress
 from tearup.compression.problem import anonymise
 from tearup.domain.audit import audit
-from tearup_solver import Legs, Limits, Problem, climb, stages
+from tearup_solver import Legs, Limits, Problem, blocks, cbc, climb, stages
 from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Relaxer
@@ -64,6 +64,16 @@ def test_a_relaxation_that_cannot_end_in_time_gives_the_time_back_at_once(model,
 
     assert not Relaxer(model, Crew(1)).cushioned(deadline, spare_steps=10).is_usable
     assert deadline.taken == 1
+
+
+def test_a_relaxation_by_cbc_also_leaves_time_to_settle(model, monkeypatch):
+    given = []
+    monkeypatch.setattr(blocks, "_MOST_DENSE_ROWS", 1)
+    monkeypatch.setattr(cbc, "relax", lambda _, deadline: given.append(deadline.left))
+
+    Relaxer(model, Crew(1)).cushioned(Deadline(1000), spare_steps=10)
+
+    assert 500 < given[0] < 700
 
 
 def test_a_group_that_has_not_settled_costs_only_its_own_trades(model, settled):

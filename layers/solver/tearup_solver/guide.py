@@ -15,6 +15,7 @@ from tearup_solver.problem import Floats, Integers
 
 _EXACT, _NEAR, _GOOD_ENOUGH = 1e-6, 1e-4, 1e-3  # shares of the optimum; the last is for when the steps run out
 _MOST_STEPS, _FEWEST_STEPS, _MOST_TO_LAND = 80, 6, 5
+_SHARE_FOR_CBC = 0.65  # of the time, as its steps cannot be timed
 _SLIP = 0.5  # typical contracts, by which a rough guide may miss a limit or a balance
 
 
@@ -58,7 +59,7 @@ class Relaxer:
         It leaves time for about `spare_steps` of its own steps, at their latest pace, if need be by ending rough.
         """
         if not self._interior:
-            return self.exact(deadline)
+            return self.exact(deadline.share(_SHARE_FOR_CBC) if spare_steps else deadline)
         return _converged(self._model, self._interior, _NEAR, deadline, spare_steps)
 
     def exact(self, deadline: Deadline) -> Guide:
