@@ -1,7 +1,6 @@
 """The problem in the form that the search works on, and the parts of it that can be searched alone."""
 
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from tearup_solver.columns import columns_of
+from tearup_solver.exact import sums_to_within
 from tearup_solver.kernels.arrays import Columns
 from tearup_solver.problem import Flags, Floats, Integers
 
@@ -129,15 +129,14 @@ class Model:
         return rank
 
     def broken(self, quantity: Integers) -> Flags:
-        """The rows outside their limits. Those too near to tell in floats are summed as fractions."""
+        """The rows outside their limits. Those too near to tell in floats are summed exactly."""
         usage = self.by_row @ quantity
         beyond: Floats = np.maximum(usage - self.maximum, self.minimum - usage)
         broken = beyond > 0
         for row in np.flatnonzero(np.abs(beyond) < ROUNDING * (self.magnitudes @ quantity)):
             cells = slice(*self.by_row.indptr[row : row + 2])
-            terms = zip(self.by_row.data[cells].tolist(), quantity[self.by_row.indices[cells]].tolist(), strict=True)
-            exact = sum(Fraction(value) * contracts for value, contracts in terms if contracts)
-            broken[row] = not float(self.minimum[row]) <= exact <= float(self.maximum[row])
+            values, counts = self.by_row.data[cells], quantity[self.by_row.indices[cells]]
+            broken[row] = not sums_to_within(values, counts, self.minimum[row], self.maximum[row])
         return broken
 
     def allows(self, quantity: Integers) -> bool:
