@@ -4,14 +4,9 @@ import numpy as np
 import pytest
 
 from tearup_solver.columns import columns_of
-from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
-from tearup_solver.guide import Relaxer
 from tearup_solver.hardness import Hardness
 from tearup_solver.kernels.sweeps import Moves, Turns, sweep_within
-from tearup_solver.rounding import rounded
-from tearup_solver.settle import settle
-from tearup_solver.walk import Walk
 
 
 def swept(legs, capacity, gain, sweeps):
@@ -37,10 +32,8 @@ def test_a_move_that_keeps_gaining_keeps_all_its_turns():
     assert quantity.min() > 900
 
 
-def test_a_group_whose_gap_stops_falling_is_found_to_freeze_hotter(model):
-    guide = Relaxer(model, crew := Crew(1)).exact(Deadline(60))
-    walk = Walk(model, guide, rounded(model, guide.quantity), crew, seed=1)
-    settle(walk, guide, Deadline(60))
+def test_a_group_whose_gap_stops_falling_is_found_to_freeze_hotter(settled):
+    walk = settled
     walk.harden()
     hardness, groups = Hardness(walk), np.arange(len(walk.heat))
 
@@ -50,4 +43,4 @@ def test_a_group_whose_gap_stops_falling_is_found_to_freeze_hotter(model):
         walk.step(300, groups[1:] if level > 1 else groups)
         hardness.note_level()
 
-    assert hardness.of_last_cooling()[0] > 2
+    assert hardness.freezing_points()[0] > 2

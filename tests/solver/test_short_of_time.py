@@ -10,7 +10,7 @@ from tearup.domain.audit import audit
 from tearup_solver import Legs, Limits, Problem, blocks, cbc, climb, stages
 from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
-from tearup_solver.guide import Relaxer
+from tearup_solver.guide import Relaxer, no_guide
 from tearup_solver.interior import Interior
 from tearup_solver.presolve import presolve
 from tearup_solver.retreat import mend_shared, retreat
@@ -35,14 +35,6 @@ class NearlyOver(Deadline):
     @property
     def left(self):
         return np.inf if self.taken < self.steps else 1e-9
-
-
-@pytest.fixture
-def settled(model):
-    guide = Relaxer(model, crew := Crew(1)).cushioned(Deadline(60))
-    walk = Walk(model, guide, rounded(model, guide.quantity), crew, seed=1)
-    assert settle(walk, guide, Deadline(60))
-    return walk
 
 
 @pytest.mark.parametrize("kind", sorted(KINDS.keys() - {"one-way"}))
@@ -74,6 +66,30 @@ def test_a_relaxation_by_cbc_also_leaves_time_to_settle(model, monkeypatch):
     Relaxer(model, Crew(1)).cushioned(Deadline(1000), spare_steps=10)
 
     assert 500 < given[0] < 700
+
+
+class NoTimeToSpare(Deadline):
+    """Far off, though any share of it has passed."""
+
+    def share(self, _):
+        return Deadline(0)
+
+
+@pytest.mark.parametrize(("steps_behind", "is_dropped"), [(12, False), (1000, True)])
+def test_a_straggler_is_dropped_only_once_it_has_had_time_to_catch_up(
+    model, settled, monkeypatch, steps_behind, is_dropped
+):
+    legs, broken, steps = model.legs_by_group[0], type(model).broken, []
+
+    def broken_until_it_catches_up(own, quantity):
+        return broken(own, quantity) | ((own.home == 0) & quantity[legs].any() & (len(steps) < steps_behind))
+
+    monkeypatch.setattr(type(model), "broken", broken_until_it_catches_up)
+    monkeypatch.setattr(Walk, "step", lambda *_: steps.append(None))
+    monkeypatch.setattr(Walk, "choose_moves", lambda *_: None)
+
+    assert settle(settled, no_guide(model), NoTimeToSpare(60)) != is_dropped
+    assert settled.quantity[legs].any() != is_dropped
 
 
 def test_a_group_that_has_not_settled_costs_only_its_own_trades(model, settled):

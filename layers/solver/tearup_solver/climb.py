@@ -11,7 +11,7 @@ from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Guide, Relaxer, no_guide
 from tearup_solver.moves import WIDE
-from tearup_solver.pace import Pace
+from tearup_solver.pace import SHARE_TO_RELAX, Pace
 from tearup_solver.problem import Integers, Relaxation, Stage
 from tearup_solver.rounding import rounded
 from tearup_solver.searched import Searched
@@ -22,7 +22,7 @@ from tearup_solver.waves import Waves
 TINY = 400  # legs
 _LEGS_WORTH_WAVES, _GROUPS_WORTH_WAVES = 5_000, 5
 _MOST_STARTS, _GAP_WORTH_A_START = 4, 0.002  # for a walk that gave up trades to settle
-_SHARE_TO_RELAX, _SHARE_TO_SETTLE = 0.9, 0.5  # of the time left
+_SHARE_TO_SETTLE = 0.5  # of the time left
 _TIME_WORTH_SHARING = 3.0  # times that spent: with less left, a merge would take most of it
 _SHARE_TO_LEAD = 0.1  # of the time left
 
@@ -49,7 +49,7 @@ class Climb:
             waves.advance(deadline)
         if deadline.left > self._pace.safe_seconds:
             relaxer = Relaxer(model, self._crew)
-            self._follow(relaxer.cushioned(deadline.share(_SHARE_TO_RELAX), self._pace.spare_steps))
+            self._follow(relaxer.cushioned(deadline.share(SHARE_TO_RELAX), self._pace.spare_steps))
             if self.guide.is_usable:
                 self._relaxer, self._cushioned = relaxer if self.guide.is_optimal else None, self.guide
                 self._settle(deadline, self._seed)
@@ -59,9 +59,7 @@ class Climb:
         if may_wave:
             self._best.enter(Stage.SETTLING)
             waves.finish(deadline)
-            self._follow(waves.guide(deadline))
-        if self._reach == np.inf:
-            self._follow(self.guide)
+        self._follow(waves.guide(deadline) if may_wave else self.guide)
 
     def finish(self, deadline: Deadline, *, quick: bool) -> None:
         """`quick` ends after one cooling if others could go on from there, and then `is_unfinished`.
@@ -95,10 +93,10 @@ class Climb:
         hurried = guide.is_rough or self._pace.must_hurry(model, deadline.left)
         self._gave_up = not settle(walk, guide, deadline, seconds, hurried=hurried)
         self._quantity = walk.quantity
+        self._offer(walk.quantity)
         if self._gave_up and foretold:
             waves.fill_in(walk.quantity, deadline)
             self._quantity = waves.quantity
-        self._offer(self._quantity)
 
     def _cool(self, deadline: Deadline, seed: int, *, quick: bool) -> float:
         """Returns how far from the guide's bound it ends."""

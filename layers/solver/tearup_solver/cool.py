@@ -26,7 +26,7 @@ class Cooler:
     def __init__(self, walk: Walk, bound: float, offer: Callable[[Integers], None], first_heat: float = 1.0) -> None:
         self._walk, self._bound, self._offer = walk, bound, offer
         self._choosing_seconds, self._sweeps, self._first_heat = 0.0, 5.0, first_heat
-        self._hardness, self._shape = Hardness(walk), np.ones(len(walk.heat))
+        self._shape = np.ones(len(walk.heat))
         self.gap, self._is_cold = self._gap_now(), False
 
     def cool_once(self, deadline: Deadline) -> None:
@@ -44,7 +44,7 @@ class Cooler:
             if deadline.left < (1 + _LONGER) * seconds:
                 self._cool_last(deadline)
                 return
-            self._cool(seconds, deadline)
+            self._cool_and_aim(seconds, deadline)
             if self.gap >= (1 - _PROGRESS) * last_gap:
                 return
             seconds, last_gap = _LONGER * seconds, self.gap
@@ -56,27 +56,36 @@ class Cooler:
         self._choose(deadline)
         return _FIRST_LEVELS * (1 + _SWEEPING_PER_CHOOSING) * self._choosing_seconds
 
-    def _cool(self, seconds: float, deadline: Deadline) -> None:
+    def _cool(self, seconds: float, deadline: Deadline, after_level: Callable[[], None] = lambda: None) -> None:
         """The heat follows the clock, so a cooling ends cold and on time whatever share of the cores it gets."""
-        walk, until = self._walk, Deadline(seconds, deadline)
-        trail: list[tuple[float, float]] = []  # each level's gap and heat
+        until, has_fresh_moves = Deadline(seconds, deadline), not self._is_cold
         while not until.passed:
             self._set_heat(until.spent / seconds)
-            if (trail or self._is_cold) and until.left > 2 * self._choosing_seconds:
+            if not has_fresh_moves and until.left > 2 * self._choosing_seconds:
                 self._choose(until)
             level = Deadline(max(_SWEEPING_PER_CHOOSING * self._choosing_seconds, seconds / _MOST_LEVELS), until)
-            step_seconds = level.left / _STEPS_PER_LEVEL
+            step_seconds, has_fresh_moves = level.left / _STEPS_PER_LEVEL, False
             while not level.passed:
                 self._set_heat(until.spent / seconds)
                 self._step(step_seconds)
-            trail.append((self._gap_now(), float(np.mean(walk.heat / self._shape))))
-            self._hardness.note_level()
+            after_level()
             self._keep()
         self._is_cold = True
+
+    def _cool_and_aim(self, seconds: float, deadline: Deadline) -> None:
+        """Learns from this cooling where each group's next should start."""
+        hardness = Hardness(self._walk)
+        trail: list[tuple[float, float]] = []  # each level's gap and heat
+
+        def note_level() -> None:
+            trail.append((self._gap_now(), float(np.mean(self._walk.heat / self._shape))))
+            hardness.note_level()
+
+        self._cool(seconds, deadline, note_level)
         if trail:
             gap, heat = min(trail, key=lambda level: abs(level[0] - _MELTED * self.gap))
             self._first_heat = heat * float(np.clip(_MELTED * self.gap / max(gap, 1e-300), 0.3, 2.0))
-            self._shape = self._hardness.of_last_cooling()
+            self._shape = hardness.freezing_points()
 
     def _cool_last(self, deadline: Deadline) -> None:
         self._cool(_SHARE_OF_TIME * deadline.left, deadline)

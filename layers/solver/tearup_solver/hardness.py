@@ -11,7 +11,7 @@ _LEAST, _MOST = 0.5, 3.0
 
 
 class Hardness:
-    """Watches the levels of a walk's coolings."""
+    """Watches the levels of one cooling."""
 
     def __init__(self, walk: Walk) -> None:
         self._walk, self._gains = walk, reduced_benefit(walk.model, walk.row_prices)
@@ -27,9 +27,9 @@ class Hardness:
         self._gaps.append(strayed + np.bincount(model.home[own], unused, len(strayed)) + model.benefit_unit)
         self._heats.append(self._walk.heat.copy())
 
-    def of_last_cooling(self) -> Floats:
+    def freezing_points(self) -> Floats:
         """Each group's freezing point, over the middle one's."""
-        gaps, heats, self._gaps, self._heats = np.array(self._gaps), np.array(self._heats), [], []
+        gaps, heats = np.array(self._gaps), np.array(self._heats)
         molten = slice(int(np.ceil(_MOLTEN * len(gaps))))
         frozen_at = gaps[-1] * heats[molten].sum(axis=0) / gaps[molten].sum(axis=0)
         return np.asarray(np.clip(frozen_at / np.median(frozen_at), _LEAST, _MOST))

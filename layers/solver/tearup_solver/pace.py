@@ -5,9 +5,11 @@ Settling is counted in steps of the same model's relaxation, which holds whateve
 
 from tearup_solver.model import Model
 
+SHARE_TO_RELAX = 0.9  # of the time left, at most
 _STEPS_TO_RELAX, _STEPS_TO_SETTLE = 18, 9
 _NARROW, _STEPS_IF_ALL_NARROW = 2.0, 30  # typical contracts, and how many more steps such limits take
-_SAFETY = 2.0  # settling ends in time even if the machine then slows by so much
+_STEPS_IN_HAND = 4  # a relaxation that has to end early can guide worse than waves do
+_SAFETY = 2.4  # settling ends in time even if the machine then slows by so much
 _UNHURRIED = 6.0  # times the usual seconds to settle
 _OVERHEAD = 1500  # legs that take as long as a relaxation's fixed work
 
@@ -27,7 +29,7 @@ class Pace:
 
     @property
     def safe_seconds(self) -> float:
-        return self._step_seconds * (_STEPS_TO_RELAX + self.spare_steps)
+        return self._step_seconds * (_STEPS_TO_RELAX + _STEPS_IN_HAND + self.spare_steps)
 
     def must_hurry(self, part: Model, seconds: float) -> bool:
         """To settle well within so long."""

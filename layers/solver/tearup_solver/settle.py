@@ -8,7 +8,7 @@ from tearup_solver.coarse import coarser_than
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Guide, Relaxer
 from tearup_solver.model import Model
-from tearup_solver.problem import Flags
+from tearup_solver.problem import Flags, Integers
 from tearup_solver.retreat import could_spare, mend_shared, retreat
 from tearup_solver.rounding import rounded
 from tearup_solver.walk import Walk
@@ -17,10 +17,11 @@ _FIRST_HEAT, _HURRIED_HEAT = 2.0, 10.0  # the second settles sooner, and leaves 
 _HEAT_GROWTH, _MOST_HEAT = 2.0, 40.0
 # For each further try: its heat, and how many widths of a limit a contract may use if it is in a broken one.
 _RETRIES = ((5.0, np.inf), (12.0, np.inf), (4.0, 1.0), (4.0, 0.3), (6.0, 0.1), *[(8.0, 0.0)] * 3)
-_ROUNDS, _FULL_ROUNDS, _STEPS, _SWEEPS = 12, 2, 10, 10
+_ROUNDS, _STEPS, _SWEEPS = 12, 10, 10
 _BROKEN_GROWTH, _GROWTH = 1.6, 1.15
 _PAIRS_PER_SLOWNESS = 350  # a larger lattice needs longer to settle
 _STRAGGLERS, _STEPS_TO_STRAGGLE = 0.2, 4  # so few of the groups get more heat and new moves so often
+_STEPS_TO_CATCH_UP = 20  # nearly every straggler does, and sooner than the others could mend its loss
 _FEW = 0.34  # of the legs
 _SHARE_OF_TIME = 0.6  # the rest is for a retreat
 
@@ -53,28 +54,35 @@ def settle(
 def _squeeze(walk: Walk, heat: float, deadline: Deadline, for_stragglers: Deadline) -> None:
     """Starts with soft limits, under which legs spread out from their bounds, and hardens them sweep by sweep.
 
-    A group that stays outside its limits gets more heat. If only a few do, it ends in time for a retreat.
+    A group that stays outside its limits gets more heat. If only a few do, and for long, it ends in time for a retreat.
     """
     groups, slowness = np.arange(len(walk.heat)), max(1.0, walk.pairs_mixed / _PAIRS_PER_SLOWNESS)
-    walk.heat[:] = heat
+    walk.heat[:], steps_behind = heat, 0
     walk.soften()
     for round_, step in product(range(_ROUNDS), range(round(_STEPS * slowness))):
         if not (broken := walk.model.broken(walk.quantity)).any() or deadline.passed:
             return
         troubled, is_shared = np.intersect1d(walk.model.home[broken], groups), broken[walk.model.home < 0].any()
         is_straggling = 0 < len(troubled) < _STRAGGLERS * len(groups)
-        if is_straggling and for_stragglers.passed and could_spare(walk, troubled):
+        steps_behind += is_straggling
+        has_had_its_chance = is_straggling and steps_behind > _STEPS_TO_CATCH_UP and for_stragglers.passed
+        if has_had_its_chance and could_spare(walk, troubled):
             return
-        is_stuck = is_straggling and not is_shared and not step % _STEPS_TO_STRAGGLE
-        if (round_ and not step) or (step and is_stuck):
-            walk.heat[troubled] = np.minimum(_HEAT_GROWTH * walk.heat[troubled], _MOST_HEAT)
-        if not step and (round_ < _FULL_ROUNDS or round_ % 2):
-            is_for_all = not round_ or not len(troubled) or (is_shared and round_ < _FULL_ROUNDS)
-            walk.choose_moves(groups if is_for_all else troubled, deadline)
-        elif is_stuck:
+        if not round_ and not step:
+            walk.choose_moves(groups, deadline)
+        elif is_straggling and not is_shared and not step % _STEPS_TO_STRAGGLE:
+            _heat_up(walk, troubled)
             walk.choose_moves(troubled, deadline)
+        elif not step:
+            _heat_up(walk, troubled)
+            if round_ % 2:
+                walk.choose_moves(groups if not len(troubled) or (is_shared and round_ == 1) else troubled, deadline)
         walk.step(_SWEEPS, None if is_shared else troubled)
         walk.raise_fines(_BROKEN_GROWTH ** (1 / slowness), _GROWTH ** (1 / slowness))
+
+
+def _heat_up(walk: Walk, groups: Integers) -> None:
+    walk.heat[groups] = np.minimum(_HEAT_GROWTH * walk.heat[groups], _MOST_HEAT)
 
 
 def _retry(

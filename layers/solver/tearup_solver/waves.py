@@ -14,7 +14,7 @@ from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Guide, Relaxer, no_guide
 from tearup_solver.model import Model
-from tearup_solver.pace import Pace
+from tearup_solver.pace import SHARE_TO_RELAX, Pace
 from tearup_solver.problem import Integers
 from tearup_solver.repricing import repriced
 from tearup_solver.rounding import rounded
@@ -44,7 +44,8 @@ class Waves:
         part, rows = self._model.part(legs, self.quantity, self._model.by_row @ self.quantity)
         part = replace(part, minimum=np.minimum(part.minimum, 0), maximum=np.maximum(part.maximum, 0))
         may_wait = bool(self._pace.seconds) and taken > self._crew.size
-        guide = Relaxer(part, self._crew).cushioned(deadline.share(0.9), self._pace.spare_steps if may_wait else 0)
+        spare_steps = self._pace.spare_steps if may_wait else 0
+        guide = Relaxer(part, self._crew).cushioned(deadline.share(SHARE_TO_RELAX), spare_steps)
         if may_wait and not guide.is_usable:
             self._pace.slow_down()
             return
@@ -61,7 +62,6 @@ class Waves:
         """Goes on from other valid trades, with the groups that have none."""
         self.quantity = quantity.copy()
         self._waiting = [legs for legs in self._richest_first if not quantity[legs].any()]
-        self._offer(self.quantity)
         self.finish(deadline)
 
     def guide(self, deadline: Deadline) -> Guide:
