@@ -7,14 +7,19 @@ from urllib.request import ProxyHandler, Request, build_opener
 
 import boto3
 import pytest
+from botocore.exceptions import ClientError
 from moto.sts.responses import TokenResponse
 
 from tearup.cycle import places
+from tearup.cycle.calendar import DayKind
 from tearup.domain.login import RequiredOf
 from tearup.service.aws import identity
 from tearup.service.aws.clients import client
+from tearup.service.aws.mail import MailNotSent
 from tearup.service.aws.operator import stack_outputs
+from tearup.service.aws.records import Records
 from tearup.service.aws.timeline import Timeline
+from tearup.service.steps.announcing import announce
 from tearup_local.calls import record_calls
 from tests.service import iam
 from tests.service.scenario import BOOKS, position_file, price_file
@@ -158,6 +163,27 @@ def test_firms_are_told_of_multilateral_dates_in_advance_and_of_each_change(day,
     assert len(told) == 2
     assert f"{second}: files from 13:00" in told[0].body
     assert f"no multilateral compression on {first}, {second}" in told[1].body
+
+
+def test_an_announcement_that_fails_for_one_firm_reaches_the_others_and_is_tried_again(day, monkeypatch):
+    deployment, announced, later = day.stack.deployment, Records.announced, day.date + timedelta(days=414)
+    deployment.records.configure_day(later, DayKind.MULTILATERAL)
+
+    def throttled_for_the_first(records, name):
+        if name == "firm#EAST":
+            raise ClientError({"Error": {"Code": "ThrottlingException"}}, "GetItem")
+        return announced(records, name)
+
+    def told():
+        return [sum("Compression dates" in mail.subject for mail in day.mails(firm)) for firm in ("EAST", "WEST")]
+
+    with monkeypatch.context() as patch, pytest.raises(MailNotSent, match=r"1 of \d+ announcements"):
+        patch.setattr(Records, "announced", throttled_for_the_first)
+        announce(deployment)
+    assert told() == [0, 1]
+    announce(deployment)
+    assert told() == [1, 1]
+    deployment.records.configure_day(later, None)
 
 
 # The record names an operator as AWS or Cognito does, whatever the order says.
