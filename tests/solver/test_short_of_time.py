@@ -12,11 +12,13 @@ from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Relaxer, no_guide
 from tearup_solver.interior import Interior
+from tearup_solver.pace import Pace
 from tearup_solver.presolve import presolve
 from tearup_solver.retreat import mend_shared, retreat
 from tearup_solver.rounding import rounded
 from tearup_solver.settle import settle
 from tearup_solver.walk import Walk
+from tearup_solver.waves import Waves
 
 
 class NearlyOver(Deadline):
@@ -116,6 +118,20 @@ def test_with_no_time_to_mend_a_shared_limit_the_richest_groups_that_fit_it_keep
     retreat(walk, Deadline(0))
 
     assert walk.quantity[::2].tolist() == [10, 0, 10, 4]
+
+
+def test_the_first_wave_leaves_the_others_their_share_of_a_cap():
+    """In each of two expiries, a firm can buy 1,000 contracts worth 9 and 1,000 worth 1. It may buy 2,000 in all."""
+    series, side, owner = np.repeat(np.arange(4), 2), np.tile([1, -1], 4), np.tile([0, 1], 4)
+    legs = Legs(series, side, np.full(8, 1000), np.tile([9.0, 0, 1, 0], 2), owner, series // 2)
+    limits = Limits(*map(np.array, ([0] * 4, [0, 2, 4, 6], [1.0] * 4, [-np.inf], [2000.0])))
+    model, _ = presolve(Problem(legs, limits))
+    waves = Waves(model, Pace(model), Crew(1), seed=1, offer=lambda _: None)
+
+    waves.finish(Deadline(60))
+
+    assert model.allows(waves.quantity)
+    assert model.worth(waves.quantity) > 0.98 * 18_000
 
 
 def test_mending_a_shared_limit_never_breaks_a_groups_own(model, settled, monkeypatch):

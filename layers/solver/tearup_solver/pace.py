@@ -8,8 +8,8 @@ from tearup_solver.model import Model
 SHARE_TO_RELAX = 0.9  # of the time left, at most
 _STEPS_TO_RELAX, _STEPS_TO_SETTLE = 18, 9
 _NARROW, _STEPS_IF_ALL_NARROW = 2.0, 30  # typical contracts, and how many more steps such limits take
-_STEPS_IN_HAND = 4  # a relaxation that has to end early can guide worse than waves do
-_SAFETY = 2.4  # settling ends in time even if the machine then slows by so much
+_STEPS_IN_HAND = 2  # a relaxation that has to end early can guide worse than waves do
+_SAFETY = 2.0  # settling ends in time even if the machine then slows by so much
 _UNHURRIED = 6.0  # times the usual seconds to settle
 _OVERHEAD = 1500  # legs that take as long as a relaxation's fixed work
 

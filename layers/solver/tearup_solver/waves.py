@@ -22,6 +22,7 @@ from tearup_solver.settle import settle
 from tearup_solver.walk import Walk
 
 _FIRST_SHARE = 0.07  # of the legs
+_LEAST_RATION = 30.0  # typical contracts: a narrower limit is hard to settle in
 _SHARE_OF_TIME = 0.4  # of that left, for a wave
 
 
@@ -42,7 +43,7 @@ class Waves:
         taken = min(max(int(np.searchsorted(sizes, share * self._model.size)), self._crew.size), len(sizes))
         legs, watch = np.sort(np.concatenate(self._waiting[:taken])), Deadline(np.inf)
         part, rows = self._model.part(legs, self.quantity, self._model.by_row @ self.quantity)
-        part = replace(part, minimum=np.minimum(part.minimum, 0), maximum=np.maximum(part.maximum, 0))
+        part = self._rationed(part, rows)
         may_wait = bool(self._pace.seconds) and taken > self._crew.size
         spare_steps = self._pace.spare_steps if may_wait else 0
         guide = Relaxer(part, self._crew).cushioned(deadline.share(SHARE_TO_RELAX), spare_steps)
@@ -68,6 +69,16 @@ class Waves:
         """Pieced together from the waves'."""
         prices = repriced(self._model, self._guide, self._charges, self._crew, deadline)
         return replace(self._guide, row_prices=usable(self._model, prices))
+
+    def _rationed(self, part: Model, rows: Integers) -> Model:
+        """A wave gets only its share of a cap: a limit that every trade uses up, and no later wave can make room in."""
+        model, is_waiting = self._model, np.bincount(np.concatenate(self._waiting), minlength=self._model.size)
+        could_trade = model.capacity * is_waiting
+        most, net = (model.magnitudes @ could_trade)[rows], (model.by_row @ could_trade)[rows]
+        share = np.where(np.isclose(np.abs(net), most), part.magnitudes @ part.capacity / most, 1)
+        room = np.maximum([-part.minimum, part.maximum], 0)
+        below, above = np.minimum(room, np.maximum(share * room, _LEAST_RATION * model.typical_use[rows]))
+        return replace(part, minimum=-below, maximum=above)
 
     def _trade(self, part: Model, legs: Integers, rows: Integers, guide: Guide, deadline: Deadline) -> None:
         walk = Walk(part, guide, rounded(part, guide.quantity), self._crew, self._seed)
