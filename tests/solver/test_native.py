@@ -20,7 +20,7 @@ sys.modules["numba"] = subprocess.run = None
 from tearup_solver.kernels import cholesky
 from tearup_solver.native import loading
 loading.llvm.get_host_cpu_features = dict
-cholesky.factor(matrix := np.array([[9.0]]), 1)
+cholesky.factor(matrix := np.array([[9.0]]), np.zeros(1, np.uint32), 1)
 print(loading.FOLDER.parent.parent.parent, loading._this_processor(), matrix[0, 0])
 """
 
@@ -42,4 +42,4 @@ def test_a_copy_runs_on_an_old_processor_with_no_compiler_and_writes_nothing(tmp
 @pytest.mark.parametrize("matrix", [np.eye(4, dtype=np.float32), np.eye(4)[:, ::2], np.ones(4)])
 def test_an_array_that_a_kernel_would_misread_is_refused(matrix):
     with pytest.raises(TypeError, match="contiguous"):
-        cholesky.factor(matrix, 1)
+        cholesky.factor(matrix, np.zeros(4, np.uint32), 1)

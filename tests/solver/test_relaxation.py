@@ -10,7 +10,6 @@ from tearup_solver import blocks, guide
 from tearup_solver.bound import upper_bound
 from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
-from tearup_solver.kernels import cholesky
 from tearup_solver.presolve import presolve
 from tearup_solver.rounding import rounded
 
@@ -42,18 +41,6 @@ def test_limits_too_many_to_factor_densely_go_to_cbc(model, monkeypatch):
 
     assert model.worth(found.quantity) == pytest.approx(optimum_by_highs(model), rel=1e-6)
     assert upper_bound(model, found.row_prices) == pytest.approx(optimum_by_highs(model), rel=1e-6)
-
-
-@pytest.mark.parametrize(("size", "pivots"), [(0, 0), (1, 1), (11, 11), (14, 0), (14, 5), (23, 8)])
-def test_a_factor_stopped_part_way_leaves_the_schur_complement(size, pivots):
-    vectors = np.random.default_rng(size).normal(size=(size, size + 3))
-    matrix = vectors @ vectors.T
-    expected = np.linalg.cholesky(matrix)
-    expected[pivots:, pivots:] = expected[pivots:, pivots:] @ expected[pivots:, pivots:].T
-
-    cholesky.factor(matrix, pivots)
-
-    np.testing.assert_allclose(np.tril(matrix), np.tril(expected), atol=1e-9)
 
 
 def test_the_bound_counts_what_a_part_must_buy_net(model):

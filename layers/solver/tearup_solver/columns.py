@@ -60,7 +60,7 @@ class Mixer(threading.local):
         order: Indices = np.argsort(squared_lengths(columns, play)).astype(np.uint32)  # shortest first halves the work
         gram, mix = np.empty((len(order), len(order))), np.eye(len(order), dtype=np.float32)
         products.inner_products(columns, order, play, gram, self._sums)
-        reduce_basis(gram, mix, np.empty(len(order)), _LOVASZ)
+        reduce_basis(gram, np.zeros_like(order), mix, np.empty(len(order)), _LOVASZ)
         sizes = np.abs(mix).sum(axis=1)
         mix = mix[(sizes > 1) & (sizes < _LARGEST_STEP)]
         cells = np.flatnonzero(mix != 0)

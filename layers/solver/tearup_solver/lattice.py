@@ -70,7 +70,8 @@ class Lattice:
 
     def _reduce(self, play: Floats) -> None:
         vectors, mix = self.changes(self._basis) / play, np.eye(len(self._basis), dtype=np.float32)
-        reduce_basis(np.einsum("ik,jk->ij", vectors, vectors), mix, np.empty(len(mix)), _LOVASZ)
+        gram, firsts = np.einsum("ik,jk->ij", vectors, vectors), np.zeros(len(mix), dtype=np.uint32)
+        reduce_basis(gram, firsts, mix, np.empty(len(mix)), _LOVASZ)
         whole = mix.astype(np.float64)
         if np.isfinite(whole).all() and abs(np.linalg.slogdet(whole)[1]) < 0.1:  # or rounding has lost some points
             self._basis = np.einsum("ik,kj->ij", whole, self._basis)

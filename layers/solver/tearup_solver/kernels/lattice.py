@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tearup_solver.kernels.arrays import Floats, NarrowTable, Table
+from tearup_solver.kernels.arrays import Floats, Indices, NarrowTable, Table
 from tearup_solver.kernels.cholesky import factor_in_place
 from tearup_solver.native.calling import kernel
 
@@ -10,13 +10,14 @@ _MOST_STEPS = 50  # for each pair of vectors: rounding could make it cycle
 
 
 @kernel
-def reduce_basis(gram: Table, mix: NarrowTable, inverses: Floats, lovasz: float) -> None:
+def reduce_basis(gram: Table, firsts: Indices, mix: NarrowTable, inverses: Floats, lovasz: float) -> None:
     """Reduces the vectors whose inner products are the lower triangle of `gram`, which it overwrites.
 
     `mix` starts as the identity, and ends with a short vector in each row as whole multiples of those given.
+    `firsts` is as for a Cholesky factor.
     """
     size, basis = len(gram), gram
-    factor_in_place(basis, size)
+    factor_in_place(basis, firsts, size)
     for k in range(size):
         inverses[k] = 1 / basis[k, k]
     k, reached = 1, 1
