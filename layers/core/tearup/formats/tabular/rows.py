@@ -31,7 +31,7 @@ def read_rows(source: Path | bytes, *, max_bytes: int = MAX_SMALL_TABLE_BYTES) -
     rows = []
     with closing(Table(source, findings, max_bytes=max_bytes, least_columns=4)) as table:
         for block in table.blocks():
-            cells = block.cells.to_pylist()
+            cells = block.cells.take(np.arange(len(block.cells))).to_pylist()
             shapes = np.column_stack((block.lines, block.starts, block.filled, block.widths))
             for line, start, filled, width in shapes[block.filled > 0].tolist():
                 rows.append(Row(line, cells[start : start + filled] + [""] * (width - filled)))

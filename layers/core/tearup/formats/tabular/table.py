@@ -17,6 +17,7 @@ import pyarrow.compute as pc
 from tearup.domain.units import Integers
 from tearup.formats.tabular.findings import Findings, Rule, Unreadable, tidied
 from tearup.formats.tabular.numbers import shows_decimal_comma
+from tearup.formats.tabular.repeats import Cells, Folded, folded, is_bare
 from tearup.formats.tabular.text import (
     LONG_LINE,
     MAX_LINE_BYTES,
@@ -50,20 +51,22 @@ class Block:
     """Some rows of a table, empty ones included."""
 
     lines: Integers
-    cells: pa.Array  # every row's cells in turn, without the empty ones at the row's end
+    cells: Cells  # every row's cells in turn, without the empty ones at the row's end
     starts: Integers  # where each row starts in `cells`
     filled: Integers  # how many it has there
     widths: Integers  # how many it has in the file
 
     def row(self, row: int) -> list[str]:
-        return list(self.cells.slice(self.starts[row], self.filled[row]).to_pylist())
+        return list(self.cells.take(self.starts[row] + np.arange(self.filled[row])).to_pylist())
 
     def take(self, rows: Integers | slice) -> "Block":
         return Block(self.lines[rows], self.cells, self.starts[rows], self.filled[rows], self.widths[rows])
 
     def column(self, column: int) -> pa.Array:
         """A column from 0, empty where a row stops short of it."""
-        return self.cells.take(pa.array(self.starts + column, mask=self.filled <= column)).fill_null("")
+        is_filled = self.filled > column
+        cells = self.cells.take(np.where(is_filled, self.starts + column, 0))
+        return cells if is_filled.all() else pc.if_else(is_filled, cells, "")
 
 
 class Table:
@@ -96,12 +99,13 @@ class Table:
         self._pieces.close()
 
     def blocks(self) -> Iterator[Block]:
-        for piece in filter(None, chain([self._first], self._pieces)):
-            self.ends_in_line_break = piece.endswith(b"\n")
+        for piece in folded(filter(None, chain([self._first], self._pieces)), self._delimiter):
+            self.ends_in_line_break = piece.text.endswith(b"\n")
             texts = self._lines_of(piece)
             lines = self._next_line + np.arange(len(texts))
             self._next_line += len(texts)
-            yield self._split(piece, texts, lines)
+            block = self._split(piece.text, texts, lines)
+            yield _unfolded(block, piece, self._delimiter) if len(piece.at) else block
 
     def _read(
         self, source: Path | bytes | BinaryIO, max_bytes: int, least_columns: int
@@ -145,20 +149,21 @@ class Table:
             return votes[True] > votes[False]
         return False if self._delimiter == "," else None
 
-    def _lines_of(self, piece: bytes) -> pa.Array:
+    def _lines_of(self, piece: Folded) -> pa.Array:
         """The piece's lines, each with its line end, and without a copy."""
-        ends = np.flatnonzero(np.frombuffer(piece, np.uint8)[:-1] == ord("\n")) + 1
-        offsets = np.concatenate(([0], ends, [len(piece)]), dtype=np.int32)
+        ends = np.flatnonzero(np.frombuffer(piece.text, np.uint8)[:-1] == ord("\n")) + 1
+        offsets = np.concatenate(([0], ends, [len(piece.text)]), dtype=np.int32)
         if self._next_line + len(ends) > self._max_lines:
             problem = f"The file has more than the limit of {self._max_lines:,} lines, empty ones included."
             raise Unreadable(Rule(problem, "Send fewer."))
-        if (long := np.flatnonzero(np.diff(offsets) > MAX_LINE_BYTES)).size:
+        cut = np.bincount(np.searchsorted(ends, piece.at, side="right"), piece.cut_bytes, len(ends) + 1)
+        if (long := np.flatnonzero(np.diff(offsets) + cut > MAX_LINE_BYTES)).size:
             raise Unreadable(LONG_LINE, self._next_line + int(long[0]))
-        return pa.StringArray.from_buffers(len(ends) + 1, pa.py_buffer(offsets), pa.py_buffer(piece))
+        return pa.StringArray.from_buffers(len(ends) + 1, pa.py_buffer(offsets), pa.py_buffer(piece.text))
 
     def _split(self, piece: bytes, texts: pa.Array, lines: Integers) -> Block:
         delimiter, texts = self._delimiter, pc.ascii_rtrim(texts, "\n")
-        if quoted := b'"' in piece:
+        if b'"' in piece:
             # The text holds no NUL, so that can stand for the delimiter once the quotes are off.
             delimiter, (texts, lines) = "\0", self._unquoted(texts.to_pylist(), lines)
         short = pc.ascii_rtrim(texts, delimiter)
@@ -167,11 +172,11 @@ class Table:
         starts, counts, cells = offsets[:-1], np.diff(offsets), rows.values
         widths = counts + _lengths(texts) - _lengths(short)
         filled = np.where(_lengths(short), counts, 0)
-        if quoted or not piece.isascii() or any(space in piece for space in b" \t\v\f" if space != ord(delimiter)):
+        if not is_bare(piece, self._delimiter):
             cells = self._trimmed(cells, starts, lines)
             last_filled = np.maximum.accumulate(np.where(_lengths(cells), np.arange(len(cells)), -1))
             filled = np.maximum(last_filled[offsets[1:] - 1] + 1 - starts, 0)
-        return Block(lines, cells, starts, filled, widths)
+        return Block(lines, Cells(cells), starts, filled, widths)
 
     def _trimmed(self, cells: pa.Array, starts: Integers, lines: Integers) -> pa.Array:
         trimmed = pc.utf8_trim(cells, _SPACES)
@@ -204,6 +209,22 @@ class Table:
             self._findings.add_many(QUOTED, lines[quoted], value=lambda case: texts[quoted[case]])
         self._findings.add_many(OPEN_QUOTE, lines[unclosed], value=lambda case: texts[unclosed[case]])
         return pa.array(rows, pa.string()), lines[kept]
+
+
+def _unfolded(block: Block, piece: Folded, delimiter: str) -> Block:
+    """The rows as they are in the file, from those of the text with its repeats cut."""
+    codes = np.frombuffer(piece.text, np.uint8)
+    line_starts, delimiters = (
+        np.append(0, np.flatnonzero(codes == ord("\n")) + 1),
+        np.flatnonzero(codes == ord(delimiter)),
+    )
+    row = np.searchsorted(line_starts, piece.at, side="right") - 1
+    column = np.searchsorted(delimiters, piece.at) - np.searchsorted(delimiters, line_starts[row])
+    counts = np.ones(len(block.cells), np.int64)
+    counts[block.starts[row] + column] += piece.cut_cells
+    places, cut = np.append(0, np.cumsum(counts)), np.bincount(row, piece.cut_cells, len(block.lines)).astype(np.int64)
+    cells = Cells(block.cells.texts, places)
+    return Block(block.lines, cells, places[block.starts], block.filled + cut, block.widths + cut)
 
 
 def _lengths(texts: pa.Array) -> Integers:

@@ -103,7 +103,7 @@ class Body:
         )
 
     def _read_coefficients(self, rows: Block) -> None:
-        cells = np.flatnonzero(np.asarray(pc.not_equal(rows.cells, self._usual_zero(rows))))
+        cells = rows.cells.other_than(self._usual_zero(rows))
         row = np.searchsorted(rows.starts, cells, side="right") - 1
         column = cells - rows.starts[row]
         limit_at = self._columns.column_at - FIRST_LIMIT

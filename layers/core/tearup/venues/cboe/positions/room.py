@@ -38,9 +38,15 @@ def _can_close(submission: Submission) -> NDArray[np.bool_]:
     cells, qty = submission.coefficients, submission.qty
     can_close = qty != 0
     starts = np.searchsorted(cells.limit, np.arange(len(submission.limits) + 1))
+    np.maximum.at(largest := np.zeros(len(submission.limits), np.int64), cells.limit, np.abs(cells.value_micros))
+    passable = [
+        (limit, start, end)
+        for limit, most, start, end in zip(submission.limits, largest.tolist(), starts, starts[1:], strict=False)
+        if most > min(limit.maximum_cents, -limit.minimum_cents) * MICROS_PER_CENT
+    ]
     for _ in range(_MOST_PASSES):
         before = can_close.sum()
-        for limit, start, end in zip(submission.limits, starts, starts[1:], strict=False):
+        for limit, start, end in passable:
             rows = cells.position[start:end]
             step = -np.sign(qty[rows]) * cells.value_micros[start:end].astype(np.float64)
             for towards, bound in ((step, limit.maximum_cents), (-step, -limit.minimum_cents)):

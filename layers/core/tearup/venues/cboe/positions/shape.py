@@ -59,7 +59,7 @@ class PositionRows:
         shifted = np.flatnonzero(stray.any(axis=0))
         columns = self._places[RESERVED + stray.argmax(axis=0)[shifted]]
         cells = rows.starts[shifted] + columns
-        self._findings.add_many(SHIFTED, rows.lines[shifted], columns + 1, lambda at: rows.cells[cells[at]].as_py())
+        self._findings.add_many(SHIFTED, rows.lines[shifted], columns + 1, lambda at: rows.cells.text(cells[at]))
         rows = rows.take(np.flatnonzero(~stray.any(axis=0)))
         self._findings.add_many(EXTRA_CELLS, rows.lines[rows.widths > self._width])
         self._findings.add_many(DROPPED_CELLS, rows.lines[rows.widths < self._width])
