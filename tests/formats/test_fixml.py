@@ -1,6 +1,6 @@
 from xml.etree.ElementTree import tostring
 
-from tearup.formats.fixml import element, party, text_of
+from tearup.formats.fixml import batch, element, party, text_of
 
 
 def test_a_message_is_written_as_elementtree_would_write_it():
@@ -8,3 +8,10 @@ def test_a_message_is_written_as_elementtree_would_write_it():
     message = element("Rpt", party(awkward, 1, element("Sub", ID=0)), None, element("Empty"), Txt=awkward, Gone="")
 
     assert text_of(message) == tostring(message, encoding="unicode")
+
+
+def test_messages_that_share_an_element_each_have_it_in_a_batch():
+    shared = party("A&B", 1, element("Sub", ID=2))
+    messages = [element("Rpt", shared, element("Side", shared, Qty=qty)) for qty in range(3)]
+
+    assert batch(messages).decode().splitlines()[3:6] == [tostring(one, encoding="unicode") for one in messages]

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from tearup.domain.exact import Amounts
 from tearup.domain.series import SeriesArray
-from tearup.domain.units import MICRO_PLACES, Integers, to_short_text, to_text
+from tearup.domain.units import MICRO_PLACES, Integers, to_text
 from tearup.formats.tabular import as_text_cell
 
 
@@ -41,7 +41,12 @@ def decimals(units: Amounts, places: int) -> pa.Array:
 
 def short_decimals(micros: Integers, least_places: int = 0) -> pa.Array:
     """Millionths, without trailing zeros past `least_places`."""
-    return each_distinct(micros, lambda amount: to_short_text(amount, MICRO_PLACES, least_places))
+    full = decimals(micros, MICRO_PLACES)
+    short = pc.ascii_rtrim(pc.ascii_rtrim(full, "0"), ".")
+    if not 0 < least_places < MICRO_PLACES:
+        return full if least_places else short
+    shortest = pc.utf8_slice_codeunits(full, 0, least_places - MICRO_PLACES)
+    return pc.if_else(micros % 10 ** (MICRO_PLACES - least_places) == 0, shortest, short)
 
 
 def each_distinct(values: NDArray[Any], write: Callable[[Any], str]) -> pa.Array:

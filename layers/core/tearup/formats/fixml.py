@@ -1,6 +1,6 @@
 """Writing FIXML 5.0 SP2."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from itertools import starmap
 from xml.etree.ElementTree import Element, ParseError
@@ -29,8 +29,12 @@ def party(identifier: str, role: int | str, *details: Element) -> Element | None
 
 def text_of(message: Element) -> str:
     """What ElementTree would write for a tree made by `element`. It takes several times as long, on many messages."""
+    return _text(message, text_of)
+
+
+def _text(message: Element, text_of_child: Callable[[Element], str]) -> str:
     head = "".join(starmap(_attribute, message.items()))
-    children = "".join(map(text_of, message))
+    children = "".join(map(text_of_child, message))
     return f"<{message.tag}{head}>{children}</{message.tag}>" if children else f"<{message.tag}{head} />"
 
 
@@ -40,7 +44,13 @@ def _attribute(name: str, value: str) -> str:
 
 
 def batch(messages: Iterable[Element]) -> bytes:
-    return batch_of_texts(map(text_of, messages))
+    """An element that many messages share is written once."""
+
+    @lru_cache(4096)
+    def remembered(part: Element) -> str:
+        return _text(part, remembered)
+
+    return batch_of_texts(_text(message, remembered) for message in messages)
 
 
 def batch_of_texts(messages: Iterable[str]) -> bytes:
