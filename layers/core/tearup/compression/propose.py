@@ -82,7 +82,7 @@ def search(
             on_improvement(translation.proposal(result))
 
     def show(progress: tearup_solver.Progress) -> None:
-        if true_bound and progress.stage is Stage.SETTLING:
+        if true_bound and progress.stage is Stage.COOLING:
             true_bound.start()
         if on_progress:
             on_progress(Progress(progress.stage, round((own.legs.benefit * progress.quantity).sum()), progress.gap))

@@ -15,7 +15,7 @@ class TrueBound:
         self._relaxing: Future[float] | None = None
 
     def start(self) -> Future[float]:
-        """It takes a core, so it is best started once the search has its own relaxation."""
+        """It takes a core, so it is best started once the search has its first trades."""
         if not self._relaxing:
             background, seconds = ThreadPoolExecutor(1), self._ends - time.monotonic()
             self._relaxing = background.submit(relaxed_bound, self._problem, seconds=seconds, stop=self._stop)
