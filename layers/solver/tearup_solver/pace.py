@@ -20,8 +20,12 @@ class Pace:
     def __init__(self, model: Model) -> None:
         self._size, self._step_seconds = model.size, 0.0
         narrow = int((model.widths < _NARROW * model.typical_use).sum())
-        self._steps_to_settle = _STEPS_TO_SETTLE + _STEPS_IF_ALL_NARROW * narrow / max(len(model.minimum), 1)
-        self.spare_steps = _SAFETY * self._steps_to_settle
+        self._steps_for_narrow = _STEPS_IF_ALL_NARROW * narrow / max(len(model.minimum), 1)
+        self.slowness = 1.0  # a walk's, once there has been one
+
+    @property
+    def spare_steps(self) -> float:
+        return _SAFETY * self._steps_to_settle
 
     @property
     def seconds(self) -> float:
@@ -41,6 +45,10 @@ class Pace:
     def slow_down(self) -> None:
         """After a relaxation that ran out of time."""
         self._step_seconds *= _SAFETY
+
+    @property
+    def _steps_to_settle(self) -> float:
+        return _STEPS_TO_SETTLE * self.slowness + self._steps_for_narrow
 
     def _share(self, part: Model) -> float:
         return (part.size + _OVERHEAD) / (self._size + _OVERHEAD)

@@ -19,7 +19,6 @@ _HEAT_GROWTH, _MOST_HEAT = 2.0, 40.0
 _RETRIES = ((5.0, np.inf), (12.0, np.inf), (4.0, 1.0), (4.0, 0.3), (6.0, 0.1), *[(8.0, 0.0)] * 3)
 _ROUNDS, _STEPS, _SWEEPS = 12, 10, 10
 _BROKEN_GROWTH, _GROWTH = 1.6, 1.15
-_PAIRS_PER_SLOWNESS = 350  # a larger lattice needs longer to settle
 _STRAGGLERS, _STEPS_TO_STRAGGLE = 0.2, 4  # so few of the groups get more heat and new moves so often
 _STEPS_TO_CATCH_UP = 20  # nearly every straggler does, and sooner than the others could mend its loss
 _FEW = 0.34  # of the legs
@@ -31,7 +30,9 @@ def settle(
 ) -> bool:
     """Ends within every limit, if need be by giving up some legs' or groups' trades. True if it gave up none."""
     model, trying = walk.model, Deadline(patience_seconds, deadline.share(_SHARE_OF_TIME))
-    _squeeze(walk, _HURRIED_HEAT if hurried else _FIRST_HEAT, Deadline(patience_seconds, deadline), trying)
+    # In a hurry, a walk that is slow to settle gets more heat in place of more time.
+    heat, slowness = (_HURRIED_HEAT * walk.slowness, 1.0) if hurried else (_FIRST_HEAT, walk.slowness)
+    _squeeze(walk, heat, slowness, Deadline(patience_seconds, deadline), trying)
     barred = np.zeros(model.size, dtype=np.bool_)
     for heat, widths in _RETRIES:
         if not (broken := model.broken(walk.quantity)).any() or trying.passed:
@@ -51,13 +52,13 @@ def settle(
     return not (barred.any() or is_unsettled)
 
 
-def _squeeze(walk: Walk, heat: float, deadline: Deadline, for_stragglers: Deadline) -> None:
+def _squeeze(walk: Walk, heat: float, slowness: float, deadline: Deadline, for_stragglers: Deadline) -> None:
     """Starts with soft limits, under which legs spread out from their bounds, and hardens them sweep by sweep.
 
     A group that stays outside its limits gets more heat. If only a few do, and for long, it ends in time for a retreat.
     """
-    groups, slowness = np.arange(len(walk.heat)), max(1.0, walk.pairs_mixed / _PAIRS_PER_SLOWNESS)
-    walk.heat[:], steps_behind = heat, 0
+    groups, steps_behind = np.arange(len(walk.heat)), 0
+    walk.heat[:] = heat
     walk.soften()
     for round_, step in product(range(_ROUNDS), range(round(_STEPS * slowness))):
         if not (broken := walk.model.broken(walk.quantity)).any() or deadline.passed:
@@ -101,7 +102,7 @@ def _retry(
         if (troubled & barred).any() and not (own := Relaxer(part, walk.crew).cushioned(until.share(1 / 3))).is_optimal:
             return False
         again = walk.another(part, own, rounded(part, own.quantity))
-        _squeeze(again, heat, until, until)
+        _squeeze(again, heat, again.slowness, until, until)
         rest[legs] = again.quantity
     walk.quantity[:] = rest
     walk.heat[np.unique(model.group[troubled])] = heat

@@ -18,6 +18,7 @@ _SOFT = 4.0  # temperatures that a typical contract past a limit costs at first
 _HARD = 1e15  # times that
 _FLAT_FINE = 0.3  # typical contracts, or widths if that is less: what any breach counts for, on top of its size
 _BINDING = 0.01  # average contracts: the price of a typical contract's use of a limit that matters
+_PAIRS_PER_SLOWNESS = 350  # a larger lattice needs longer to settle
 _PLAY_PER_WIDTH = 1 / 3
 _LEAST_PLAY = 1e-4  # of a typical contract's use
 
@@ -39,7 +40,7 @@ class Walk:
         binding = np.abs(guide.row_prices) * model.typical_use > _BINDING * self._scale
         self._groups = [Group(model, number, guide, binding, breadth) for number in range(len(model.legs_by_group))]
         self.heat = np.ones(len(self._groups))
-        self.pairs_mixed = float(np.mean([group.pairs for group in self._groups]))
+        self.slowness = max(1.0, float(np.mean([group.pairs for group in self._groups])) / _PAIRS_PER_SLOWNESS)
         self._fines = np.zeros((self._variables, 2))  # over the price, for a unit past a maximum and past a minimum
         self._moves: dict[int, Moves] = {}
         self._priced_for = self.cushion

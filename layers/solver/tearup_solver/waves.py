@@ -82,6 +82,7 @@ class Waves:
 
     def _trade(self, part: Model, legs: Integers, rows: Integers, guide: Guide, deadline: Deadline) -> None:
         walk = Walk(part, guide, rounded(part, guide.quantity), self._crew, self._seed)
+        self._pace.slowness = walk.slowness
         settle(walk, guide, deadline, hurried=self._pace.must_hurry(part, deadline.left))
         if not guide.is_usable:  # from no trades, it has all the way to climb
             Cooler(walk, part.worth(part.capacity * (part.benefit > 0)), lambda _: None).cool_once(deadline)
