@@ -21,9 +21,9 @@ if TYPE_CHECKING:
     from tearup.domain.proposal import Proposal
     from tearup.venues.cboe.market_folder import Market
 
-# The files written are as large as those read, so the time that reading took tells how much to keep for writing.
-_WRITING_PER_SECOND_READ, _WRITING_PER_POSITION = 0.35, 1e-5
-_SECONDS_TO_EXIT = 0.2
+_WRITING_PER_SECOND_READ = 0.4
+_CPU_SECONDS_PER_CELL = 1.3e-8  # on top of that: zeros are all but free to read, and not to write
+_SECONDS_TO_EXIT = 0.3
 _FIRMS_AT_ONCE = 4
 
 
@@ -52,11 +52,10 @@ def run(args: argparse.Namespace) -> int:
     from tearup.domain.benefit_scales import unlike_scales
     from tearup.venues.cboe.market_folder import read_market
 
-    reading_started = time.monotonic()
+    started, cpu_started = time.monotonic(), time.process_time()
     with (line := ProgressLine("reading", args.started + args.seconds)).shown():
         market = read_market(args.market, args.date, args.venue)
-    kept_back = _WRITING_PER_SECOND_READ * (time.monotonic() - reading_started) + _SECONDS_TO_EXIT
-    kept_back += _WRITING_PER_POSITION * sum(len(own.qty) for own in market.submissions.values())
+    kept_back = _seconds_to_finish(market, time.monotonic() - started, time.process_time() - cpu_started)
     if (firms := len(market.submissions)) < 2:
         raise Refused(f"Compression needs two firms or more, and {args.market / 'firms'} has {firms}.")
     warn(*market.notes, "" if args.normalise else unlike_scales(market.submissions))
@@ -79,6 +78,13 @@ def run(args: argparse.Namespace) -> int:
     print(_outcome(market, proposal))
     print(f"Each firm's files are in {args.out / '<FIRM>'}.")
     return 0
+
+
+def _seconds_to_finish(market: Market, seconds_read: float, cpu_seconds_read: float) -> float:
+    """Reading shows how fast the machine is, and how much of it other processes leave."""
+    cells = sum(len(own.qty) * len(own.limits) for own in market.submissions.values())
+    share_for_cells = _CPU_SECONDS_PER_CELL * cells / max(cpu_seconds_read, 1e-3)
+    return (_WRITING_PER_SECOND_READ + share_for_cells) * seconds_read + _SECONDS_TO_EXIT
 
 
 def _print_progress(started: float, proposal: Proposal) -> None:
