@@ -1,12 +1,13 @@
 """The search on a market too large to prove. The budgets are generous, as speed is for the benchmark to judge."""
 
+from dataclasses import replace
 from threading import Event
 
 import numpy as np
 import pytest
 
 from benchmarks.limit_kinds import KINDS, with_kind
-from tearup.compression import compress
+from tearup.compression import compress, true_bound
 from tearup.domain.audit import audit
 from tearup.domain.proposal import Shortfall
 from tearup_solver import climb, guide, search, stages
@@ -35,6 +36,19 @@ def test_other_kinds_of_limits(market, kind):
 
     assert audit(books, market[1], proposal.traded_qty) == []
     assert proposal.gap <= 0.003
+
+
+def test_where_firms_may_open_a_bound_that_there_was_no_time_for_inflates_no_gap(market, monkeypatch):
+    books = {firm: replace(own, trade_range=np.outer([-1, 1], abs(own.qty))) for firm, own in market[0].items()}
+    unhurried = compress(books, market[1], seconds=120, seed=1, gap_target=0.003)
+    monkeypatch.setattr(true_bound, "relaxed_bound", lambda problem, **_: search.relaxed_bound(problem, seconds=0))
+
+    hurried = compress(books, market[1], seconds=120, seed=1, gap_target=0.003)
+
+    assert unhurried.gap == pytest.approx(1 - unhurried.benefit_cents / unhurried.bound_cents, abs=1e-6)
+    assert hurried.bound_cents > 1.02 * unhurried.bound_cents
+    assert hurried.gap <= 0.003
+    assert hurried.shortfall is None
 
 
 def test_limits_that_only_exact_offsets_can_meet_still_give_valid_trades(market):

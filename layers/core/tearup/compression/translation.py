@@ -45,7 +45,8 @@ class Translation:
         bound = (benefit if is_proven else result.bound) if self.own_bound is None else self.own_bound
         gap = 0.0 if is_proven else _short_of(result.reach, objective)
         if self.may_open and result.reach == result.bound:
-            gap = _short_of(bound, benefit) if bound >= 1 else 0.0
+            own_gap = _short_of(bound, benefit) if bound >= 1 else 0.0
+            gap = own_gap if own_gap < gap + FAR else gap  # with no time to find the true bound, `bound` is loose
         return Proposal(traded_qty, benefit, max(benefit, math.floor(bound)), gap, self._seed, _shortfall(result, gap))
 
     def _benefit_cents(self, traded_qty: Mapping[str, Integers]) -> int:
