@@ -6,6 +6,7 @@ checker reads our files. The exit status is 1 only if a result is wrong.
 
 import argparse
 import json
+import math
 import re
 import subprocess
 import sys
@@ -31,16 +32,18 @@ _OURS = "Tearup"
 class Bench:
     def __init__(self, args: argparse.Namespace) -> None:
         self._args = args
-        self.curves: dict[tuple[str, str], Curve] = {}  # by market and solver, at the last budget
+        self.curves: dict[tuple[str, str], Curve] = {}  # by market and solver, at the longest budget
         self.wrong: list[str] = []
 
     def measure(self, case: Case, market: Path, day: date) -> None:
-        bounds = [self._measure_ours(case, seconds, market, day) for seconds in case.budgets]
+        bound = math.inf
+        for seconds in sorted(case.budgets, reverse=True):  # a short run may have had no time for a tight bound
+            bound = self._measure_ours(case, seconds, market, day, bound)
         if case.against_stock and not (self._args.no_stock and re.search(self._args.no_stock, case.name)):
-            self._measure_stock(case, market, day, min(bounds))
+            self._measure_stock(case, market, day, bound)
 
-    def _measure_ours(self, case: Case, seconds: float, market: Path, day: date) -> float:
-        """Returns the bound."""
+    def _measure_ours(self, case: Case, seconds: float, market: Path, day: date, known_bound: float) -> float:
+        """Returns the better of its bound and that known."""
         with tempfile.TemporaryDirectory() as out:
             words = ["cme", "compress"] if case.preset == CME else ["compress", "--progress"]
             options = [f"--date={day}", f"--out={out}", f"--seconds={seconds}", f"--seed={self._args.seed}"]
@@ -49,11 +52,11 @@ class Bench:
                 sys.exit(run.errors or f"tearup compress did not finish on {case.name}.")
             summary = json.loads((Path(out) / "summary.json").read_text())
             checked = "" if case.preset == CME else self._check(market, out)
-        benefit, bound = summary["benefit"], summary["bound"]
+        benefit, bound = summary["benefit"], min(summary["bound"], known_bound)
         _print_result(case, seconds, _OURS, benefit, bound, run, checked)
         steps = re.findall(r"([\d.]+) s: benefit ([\d,.]+\d)", run.errors)
         points = [(float(at), float(amount.replace(",", ""))) for at, amount in steps]
-        if points and case.name == case.preset:
+        if points and case.name == case.preset and seconds == max(case.budgets):
             self.curves[case.name, _OURS] = [(at, _gap(one, bound)) for at, one in (*points, (run.seconds, benefit))]
         if checked == "failed" or benefit > bound:
             self.wrong.append(f"The result on {case.name} in {seconds:g} s is wrong.")

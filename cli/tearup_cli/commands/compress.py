@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from tearup.domain.proposal import Proposal
     from tearup.venues.cboe.market_folder import Market
 
-_WRITING_PER_SECOND_READ = 0.4
+_WRITING_PER_SECOND_READ = 0.5
 _CPU_SECONDS_PER_CELL = 1.3e-8  # on top of that: zeros are all but free to read, and not to write
 _SECONDS_TO_EXIT = 0.3
 _FIRMS_AT_ONCE = 4
