@@ -71,6 +71,7 @@ ALL = (
     Case("limit", (90, 300)),
     Case(CME, (15, 30)),
     *(Case("desk", (30,), tight=tight) for tight in (0.2, 0.05)),
+    Case("full", (60,), tight=0.05),
     *(Case("desk", (15,), kind=kind) for kind in KINDS),
     *(Case("desk", (15,), at_zero=firms) for firms in (1, 3)),
     Case(REAL_CHAIN, (30,), at_zero=1),

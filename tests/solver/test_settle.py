@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from tearup.compression import compress
+from tearup.compression.problem import anonymise
 from tearup_solver import Legs, Limits, Problem, climb, settle
 from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
@@ -13,6 +14,7 @@ from tearup_solver.guide import Relaxer
 from tearup_solver.presolve import presolve
 from tearup_solver.rounding import rounded
 from tearup_solver.walk import Walk
+from tests.solver.markets import tightened
 
 
 @pytest.mark.parametrize("groups", [[0, 0, 0], [0, 1, 1]], ids=["in one expiry", "across expiries"])
@@ -32,6 +34,31 @@ def test_a_stuck_limit_bars_its_own_legs_and_not_the_firms_others(groups, monkey
 
     assert not is_whole
     assert walk.quantity.tolist() == [0, 0, 0, 0, 2, 2]
+
+
+def walk_within_limits_cut(market, times):
+    books = {firm: tightened(book, times) for firm, book in market[0].items()}
+    model, _ = presolve(anonymise(books, market[1], seed=1).problem)
+    guide = Relaxer(model, crew := Crew(1)).cushioned(Deadline(60))
+    return Walk(model, guide, rounded(model, guide.quantity), crew, seed=1), guide
+
+
+def test_limits_narrower_than_a_contract_get_more_pairs_to_mix_and_so_bar_no_leg(market):
+    walk, guide = walk_within_limits_cut(market, 2500)
+
+    assert settle.settle(walk, guide, Deadline(60))
+    assert walk.model.allows(walk.quantity)
+    assert walk.model.worth(walk.quantity) > 0.95 * walk.model.worth(guide.quantity)
+
+
+def test_a_walk_that_is_lost_bars_legs_at_once_and_spends_no_time_on_more_heat(market, monkeypatch):
+    (walk, guide), squeeze, sizes = walk_within_limits_cut(market, 5000), settle._squeeze, []
+    monkeypatch.setattr(settle, "_squeeze", lambda own, *rest: (sizes.append(own.model.size), squeeze(own, *rest)))
+
+    assert not settle.settle(walk, guide, Deadline(60))
+    assert sizes.count(walk.model.size) == 1
+    assert walk.model.allows(walk.quantity)
+    assert walk.quantity.any()
 
 
 def test_a_walk_that_gave_up_its_trades_is_followed_by_another(market, monkeypatch):

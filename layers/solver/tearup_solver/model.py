@@ -16,6 +16,7 @@ from tearup_solver.problem import Flags, Floats, Integers
 # Far more than a float sum can be off by, as a share of the sum of its terms' sizes.
 ROUNDING = 1e-11
 _CUSHION_PER_SHARER = 0.4
+_NARROWEST = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +100,12 @@ class Model:
     @cached_property
     def widths(self) -> Floats:
         return np.asarray(self.ranges[1] - self.ranges[0])
+
+    @cached_property
+    def narrowness(self) -> Floats:
+        """How many times a typical contract's use of each row must be halved to fit its width. None for an equality."""
+        widths = np.where(self.widths > 0, self.widths, np.inf)
+        return np.asarray(np.log2(np.clip(self.typical_use / widths, 1, _NARROWEST)))
 
     @cached_property
     def columns(self) -> Columns:

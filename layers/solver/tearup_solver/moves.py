@@ -18,6 +18,7 @@ from tearup_solver.model import Model
 from tearup_solver.problem import Flags, Floats, Integers
 
 _LEAST_PAIRS = 40
+_PAIRS_PER_HALVING = 3.0  # mixes cancel more finely only if there are more pairs to mix
 _MOST_MENDED, _MENDERS, _MOST_MENDERS_PER_ROW = 30, 120, 16
 _INSIDE = 0.75  # of the way to its nearer bound: how much further a leg that is not on one may stray
 _SHORT, _STRIDE = 0.2, 0.7  # of its play: a move that is shorter than the first also gets a multiple of the second
@@ -47,7 +48,8 @@ class Group:
         self._series = model.series[self.legs] - model.series[first]
         self._firsts = np.flatnonzero(np.diff(self._series, prepend=-1))
         per_row = np.where(model.home[self.rows] < 0, breadth.per_shared_row, breadth.per_own_row)
-        self.pairs = min(_LEAST_PAIRS + int(per_row[binding[self.rows]].sum()), breadth.most)
+        wanted = per_row[binding[self.rows]].sum() + _PAIRS_PER_HALVING * model.narrowness[self.rows].sum()
+        self.pairs = min(_LEAST_PAIRS + int(wanted), breadth.most)
 
     @cached_property
     def _by_row(self) -> sparse.csr_array:

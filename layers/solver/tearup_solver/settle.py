@@ -17,6 +17,8 @@ _FIRST_HEAT, _HURRIED_HEAT = 2.0, 10.0  # the second settles sooner, and leaves 
 _HEAT_GROWTH, _MOST_HEAT = 2.0, 40.0
 # For each further try: its heat, and how many widths of a limit a contract may use if it is in a broken one.
 _RETRIES = ((5.0, np.inf), (12.0, np.inf), (4.0, 1.0), (4.0, 0.3), (6.0, 0.1), *[(8.0, 0.0)] * 3)
+_RETRIES_IF_LOST = ((10.0, 3.0), (10.0, 1.5), *_RETRIES[2:])  # more heat alone would not help
+_ROUNDS_TO_BE_LOST, _LOST, _FEWEST_LOST = 3, 0.1, 20  # then still broken: a share of the limits, and a number
 _ROUNDS, _STEPS, _SWEEPS = 12, 10, 10
 _BROKEN_GROWTH, _GROWTH = 1.6, 1.15
 _STRAGGLERS, _STEPS_TO_STRAGGLE = 0.2, 4  # so few of the groups get more heat and new moves so often
@@ -34,11 +36,11 @@ def settle(
     heat, slowness = (_HURRIED_HEAT * walk.slowness, 1.0) if hurried else (_FIRST_HEAT, walk.slowness)
     _squeeze(walk, heat, slowness, Deadline(patience_seconds, deadline), trying)
     barred = np.zeros(model.size, dtype=np.bool_)
-    for heat, widths in _RETRIES:
+    for heat, widths in _RETRIES_IF_LOST if _is_lost(model, model.broken(walk.quantity)) else _RETRIES:
         if not (broken := model.broken(walk.quantity)).any() or trying.passed:
             break
         own = broken & (walk.model.home >= 0)
-        culprits = _legs_in(model, own if own.any() else broken)
+        culprits = _legs_in(model, own if own.any() else broken) | _is_lost(model, broken)
         troubled = np.isin(model.group, model.group[culprits])
         if np.isfinite(widths):
             barred |= culprits & coarser_than(model, widths)
@@ -63,6 +65,8 @@ def _squeeze(walk: Walk, heat: float, slowness: float, deadline: Deadline, for_s
     for round_, step in product(range(_ROUNDS), range(round(_STEPS * slowness))):
         if not (broken := walk.model.broken(walk.quantity)).any() or deadline.passed:
             return
+        if round_ >= _ROUNDS_TO_BE_LOST and _is_lost(walk.model, broken):
+            return
         troubled, is_shared = np.intersect1d(walk.model.home[broken], groups), broken[walk.model.home < 0].any()
         is_straggling = 0 < len(troubled) < _STRAGGLERS * len(groups)
         steps_behind += is_straggling
@@ -80,6 +84,11 @@ def _squeeze(walk: Walk, heat: float, slowness: float, deadline: Deadline, for_s
                 walk.choose_moves(groups if not len(troubled) or (is_shared and round_ == 1) else troubled, deadline)
         walk.step(_SWEEPS, None if is_shared else troubled)
         walk.raise_fines(_BROKEN_GROWTH ** (1 / slowness), _GROWTH ** (1 / slowness))
+
+
+def _is_lost(model: Model, broken: Flags) -> bool:
+    """So many limits are broken that they must be too narrow for any mix of these legs."""
+    return bool(broken.sum() > max(_LOST * len(model.minimum), _FEWEST_LOST))
 
 
 def _heat_up(walk: Walk, groups: Integers) -> None:
