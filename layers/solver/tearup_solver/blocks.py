@@ -13,7 +13,7 @@ from tearup_solver.model import Model
 from tearup_solver.problem import Floats, Integers
 
 _DAMPING = 1e-12  # of the diagonal, as limits can repeat each other
-_PANEL_DEPTH = 108  # series; with a power of two, its rows would fight for the same lines of the cache
+_PANEL_DEPTH = 108  # series, in fours
 _MOST_DENSE_ROWS = 5_000  # a factor of more takes seconds, in which the deadline is not looked at
 
 

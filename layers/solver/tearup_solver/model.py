@@ -103,7 +103,7 @@ class Model:
 
     @cached_property
     def narrowness(self) -> Floats:
-        """How many times a typical contract's use of each row must be halved to fit its width. None for an equality."""
+        """How many times a typical contract's use of each row must be halved to fit its width. Zero for an equality."""
         widths = np.where(self.widths > 0, self.widths, np.inf)
         return np.asarray(np.log2(np.clip(self.typical_use / widths, 1, _NARROWEST)))
 
