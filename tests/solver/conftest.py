@@ -5,10 +5,9 @@ from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Relaxer
 from tearup_solver.presolve import presolve
-from tearup_solver.rounding import rounded
 from tearup_solver.settle import settle
 from tearup_solver.walk import Walk
-from tests.solver.markets import practice_market
+from tests.solver.markets import cut_limits, practice_market
 
 
 @pytest.fixture(scope="session")
@@ -26,9 +25,15 @@ def model(problem):
     return presolve(problem)[0]
 
 
+@pytest.fixture(scope="session")
+def tight_model(market):
+    """Rounding its relaxation breaks limits in several expiries."""
+    return presolve(anonymise(*cut_limits(market, 100), seed=1).problem)[0]
+
+
 @pytest.fixture
 def settled(model):
     guide = Relaxer(model, crew := Crew(1)).cushioned(Deadline(60))
-    walk = Walk(model, guide, rounded(model, guide.quantity), crew, seed=1)
-    assert settle(walk, guide, Deadline(60))
-    return walk
+    quantity, barred, dropped = settle(model, guide, crew, 1, Deadline(60))
+    assert not (barred | dropped).any()
+    return Walk(model, guide, quantity, crew, seed=1)

@@ -66,3 +66,7 @@ def tightened(book, times):
     limits = tuple(Limit(limit.label, cut(limit.minimum_cents), cut(limit.maximum_cents)) for limit in book.limits)
     costs = {"max_cost_cents": cut(book.max_cost_cents), "max_cost_benefit_micros": cut(book.max_cost_benefit_micros)}
     return replace(book, limits=limits, **costs)
+
+
+def cut_limits(market, times):
+    return {firm: tightened(book, times) for firm, book in market[0].items()}, market[1]

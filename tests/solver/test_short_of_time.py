@@ -7,17 +7,17 @@ from benchmarks.limit_kinds import KINDS, with_kind
 from tearup.compression import compress
 from tearup.compression.problem import anonymise
 from tearup.domain.audit import audit
-from tearup_solver import Legs, Limits, Problem, blocks, cbc, climb, stages
+from tearup_solver import Legs, Limits, Problem, blocks, cbc, climb, reduction, stages
 from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Relaxer, no_guide
 from tearup_solver.interior import Interior
-from tearup_solver.pace import Pace
+from tearup_solver.mend import Mender
+from tearup_solver.pace import Forecast, Pace
 from tearup_solver.presolve import presolve
-from tearup_solver.retreat import mend_shared, retreat
+from tearup_solver.retreat import retreat
 from tearup_solver.rounding import rounded
-from tearup_solver.settle import settle
-from tearup_solver.walk import Walk
+from tearup_solver.settle import Settled, settle
 from tearup_solver.waves import Waves
 
 
@@ -45,12 +45,11 @@ def test_a_relaxation_that_is_short_of_time_still_guides_to_most_of_the_trades(m
     best = model.worth(Relaxer(model, crew := Crew(1)).exact(Deadline(60)).quantity)
 
     guide = Relaxer(model, crew).cushioned(NearlyOver(6, monkeypatch), spare_steps=10)
-    walk = Walk(model, guide, rounded(model, guide.quantity), crew, seed=1)
-    settle(walk, guide, Deadline(60), hurried=True)
+    quantity = settle(model, guide, crew, 1, Deadline(60)).quantity
 
     assert (guide.is_rough, guide.is_optimal) == (True, False)
-    assert model.allows(walk.quantity)
-    assert model.worth(walk.quantity) > 0.75 * best
+    assert model.allows(quantity)
+    assert model.worth(quantity) > 0.75 * best
 
 
 def test_a_relaxation_that_cannot_end_in_time_gives_the_time_back_at_once(model, monkeypatch):
@@ -70,28 +69,38 @@ def test_a_relaxation_by_cbc_also_leaves_time_to_settle(model, monkeypatch):
     assert 500 < given[0] < 700
 
 
-class NoTimeToSpare(Deadline):
-    """Far off, though any share of it has passed."""
-
-    def share(self, _):
-        return Deadline(0)
-
-
-@pytest.mark.parametrize(("steps_behind", "is_dropped"), [(12, False), (1000, True)])
-def test_a_straggler_is_dropped_only_once_it_has_had_time_to_catch_up(
-    model, settled, monkeypatch, steps_behind, is_dropped
+@pytest.mark.parametrize("may_give_up", [True, False])
+def test_a_settling_that_cannot_end_in_time_gives_the_time_back_if_waves_can_use_it(
+    tight_model, monkeypatch, may_give_up
 ):
-    legs, broken, steps = model.legs_by_group[0], type(model).broken, []
+    guide = Relaxer(model := tight_model, crew := Crew(1)).cushioned(Deadline(60))
+    monkeypatch.setattr(Forecast, "after", lambda *_, **__: 1000.0)
 
-    def broken_until_it_catches_up(own, quantity):
-        return broken(own, quantity) | ((own.home == 0) & quantity[legs].any() & (len(steps) < steps_behind))
+    settled = settle(model, guide, crew, 1, deadline := Deadline(60), may_give_up=may_give_up)
 
-    monkeypatch.setattr(type(model), "broken", broken_until_it_catches_up)
-    monkeypatch.setattr(Walk, "step", lambda *_: steps.append(None))
-    monkeypatch.setattr(Walk, "choose_moves", lambda *_: None)
+    assert model.allows(settled.quantity)
+    assert settled.dropped.any() == may_give_up
+    assert not deadline.passed
 
-    assert settle(settled, no_guide(model), NoTimeToSpare(60)) != is_dropped
-    assert settled.quantity[legs].any() != is_dropped
+
+def test_a_forecast_waits_for_a_sample_and_allows_for_groups_that_resist(monkeypatch):
+    monkeypatch.setattr(Deadline, "spent", 1.0)
+    easy, hard = Forecast(100), Forecast(100)
+
+    assert [easy.after(legs, is_mended=True) for legs in (5, 20, 75)] == [0, 3, 0]
+    assert hard.after(25, is_mended=False) == 7
+
+
+def test_a_lattice_reduction_that_is_cut_short_still_gives_a_basis(monkeypatch):
+    vectors = np.column_stack([np.eye(30), 1e4 * np.random.default_rng(1).standard_normal((30, 2))])
+    whole = reduction.short_mixes(vectors @ vectors.T, 0.75)
+    monkeypatch.setattr(reduction, "_STEPS_AT_ONCE", 40)
+    monkeypatch.setattr(Deadline, "passed", property(lambda _, answers=iter([False, True]): next(answers)))
+
+    cut = reduction.short_mixes(vectors @ vectors.T, 0.75, Deadline(60))
+
+    assert abs(np.linalg.det(cut.astype(float))) == pytest.approx(1)
+    assert np.square(whole @ vectors).sum() < np.square(cut @ vectors).sum() < np.square(vectors).sum()
 
 
 def test_a_group_that_has_not_settled_costs_only_its_own_trades(model, settled):
@@ -100,7 +109,7 @@ def test_a_group_that_has_not_settled_costs_only_its_own_trades(model, settled):
     settled.quantity[legs] = rounded(model, model.capacity / 2)[legs]
     assert 0 in model.home[model.broken(settled.quantity)]
 
-    retreat(settled, Deadline(60))
+    retreat(model, settled.quantity, Mender(model, settled.guide, settled.quantity, Crew(1), 1), Deadline(60))
 
     assert model.allows(settled.quantity)
     assert not settled.quantity[legs].any()
@@ -113,11 +122,12 @@ def test_with_no_time_to_mend_a_shared_limit_the_richest_groups_that_fit_it_keep
     legs = Legs(series, side, np.repeat([10, 30, 10, 4], 2), np.ones(8), owner, series)
     limits = Limits(*map(np.array, ([0] * 4, [0, 2, 4, 6], [1.0] * 4, [-np.inf], [25.0])))
     model, _ = presolve(Problem(legs, limits))
-    walk = Walk(model, Relaxer(model, crew := Crew(1)).exact(Deadline(60)), model.capacity, crew, seed=1)
+    quantity = model.capacity.copy()
 
-    retreat(walk, Deadline(0))
+    dropped = retreat(model, quantity, Mender(model, no_guide(model), quantity, Crew(1), 1), Deadline(0))
 
-    assert walk.quantity[::2].tolist() == [10, 0, 10, 4]
+    assert quantity[::2].tolist() == [10, 0, 10, 4]
+    assert model.group[dropped].tolist() == [1, 1]
 
 
 def test_the_first_wave_leaves_the_others_their_share_of_a_cap():
@@ -134,26 +144,12 @@ def test_the_first_wave_leaves_the_others_their_share_of_a_cap():
     assert model.worth(waves.quantity) > 0.98 * 18_000
 
 
-def test_mending_a_shared_limit_never_breaks_a_groups_own(model, settled, monkeypatch):
-    broken = type(model).broken
-    monkeypatch.setattr(type(model), "broken", lambda *arguments: broken(*arguments) | (model.home < 0))
-    monkeypatch.setattr(Walk, "_row_room", _with_shared_limits_out_of_reach(Walk._row_room, model))
-
-    mend_shared(settled, Deadline(60))
-
-    assert not (broken(model, settled.quantity) & (model.home >= 0)).any()
-
-
-def _with_shared_limits_out_of_reach(row_room, model):
-    return lambda walk, usage: row_room(walk, usage + 1e7 * (model.home < 0))
-
-
 def test_the_groups_that_settling_gave_up_are_filled_in(market, monkeypatch):
-    def give_up_a_group(walk, *arguments, **options):
-        settle(walk, *arguments, **options)
-        walk.quantity[walk.model.group == 0] = 0
-        mend_shared(walk, Deadline(60), np.arange(1, len(walk.heat)))
-        return False
+    def give_up_a_group(model, guide, crew, *arguments, **options):
+        quantity, barred, _ = settle(model, guide, crew, *arguments, **options)
+        quantity[dropped := model.group == 0] = 0
+        Mender(model, guide, quantity, crew, 1).mend_shared(Deadline(60), np.unique(model.group[~dropped]))
+        return Settled(quantity, barred, dropped)
 
     monkeypatch.setattr(climb, "_LEGS_WORTH_WAVES", 0)
     monkeypatch.setattr(climb, "settle", give_up_a_group)

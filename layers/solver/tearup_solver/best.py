@@ -29,7 +29,7 @@ class Best:
         self._model, self._deadline, self._gap_target = model, deadline, gap_target
         self._report, self._show, self._stage = report, show, Stage.RELAXING
         self.quantity = np.zeros(model.size, dtype=np.int64)
-        self.benefit = self._reported = 0.0
+        self.benefit = self._reported = self.barred_worth = 0.0
         self._bound, self._reach = upper_bound(model, np.zeros(len(model.minimum))), np.inf
         self.relaxation: Relaxation | None = None
         self.reason: Status | None = None  # to stop
@@ -43,7 +43,7 @@ class Best:
     def result(self, status: Status) -> Result:
         bound = max(self._bound, self.benefit)
         reach = self._reach if self.benefit <= self._reach < (1 - FAR) * bound else bound
-        return Result(status, self.quantity, self.benefit, bound, reach, self.relaxation)
+        return Result(status, self.quantity, self.benefit, bound, reach, self.relaxation, self.barred_worth)
 
     def enter(self, stage: Stage) -> None:
         self._stage = stage

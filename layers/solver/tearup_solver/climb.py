@@ -13,7 +13,6 @@ from tearup_solver.guide import Guide, Relaxer, no_guide
 from tearup_solver.moves import WIDE
 from tearup_solver.pace import SHARE_TO_RELAX, Pace
 from tearup_solver.problem import Integers, Relaxation, Stage
-from tearup_solver.rounding import rounded
 from tearup_solver.searched import Searched
 from tearup_solver.settle import settle
 from tearup_solver.walk import Walk
@@ -22,7 +21,6 @@ from tearup_solver.waves import Waves
 TINY = 400  # legs
 _LEGS_WORTH_WAVES, _GROUPS_WORTH_WAVES = 5_000, 5
 _MOST_STARTS, _GAP_WORTH_A_START = 4, 0.002  # for a walk that gave up trades to settle
-_SHARE_TO_SETTLE = 0.5  # of the time left
 _TIME_WORTH_SHARING = 3.0  # times that spent: with less left, a merge would take most of it
 _SHARE_TO_LEAD = 0.1  # of the time left
 
@@ -40,6 +38,7 @@ class Climb:
         self.guide = self._cushioned = no_guide(self._model)
         self._quantity, self._gave_up, self.is_unfinished = self._waves.quantity, False, False
         self._bound = self._reach = np.inf
+        self._barred_worth = 0.0
 
     def start(self, deadline: Deadline) -> None:
         """From the whole model's relaxation if there is time for that, and otherwise in waves."""
@@ -59,6 +58,7 @@ class Climb:
         if may_wave:
             self._best.enter(Stage.SETTLING)
             waves.finish(deadline)
+            self._barred_worth = waves.barred_worth
         self._follow(waves.guide(deadline) if may_wave else self.guide)
 
     def finish(self, deadline: Deadline, *, quick: bool) -> None:
@@ -72,6 +72,7 @@ class Climb:
                 self._follow(exact)
             self._best.relaxation = Relaxation(self.guide.quantity, self.guide.row_prices)
         self._best.offer_reach(self._reach)
+        self._best.barred_worth = self._barred_worth
         for tries in range(1, _MOST_STARTS + 1):
             is_near = self._cool(deadline, self._seed + tries, quick=quick) <= _GAP_WORTH_A_START * self._reach
             if is_near or not self._gave_up or deadline.passed or self._model.size <= TINY or tries == _MOST_STARTS:
@@ -85,17 +86,18 @@ class Climb:
             self._best.offer_bound(self._reach)
 
     def _settle(self, deadline: Deadline, seed: int) -> None:
-        """It may take only so much longer than the first wave foretold. The groups that it gives up go to the waves."""
-        model, guide, waves, foretold = self._model, self._cushioned, self._waves, self._pace.seconds
+        """The groups that it drops go to the waves."""
+        model, waves, may_wave = self._model, self._waves, bool(self._pace.seconds)
         self._best.enter(Stage.SETTLING)
-        walk = Walk(model, guide, rounded(model, guide.quantity), self._crew, seed)
-        seconds = max(_SHARE_TO_SETTLE * deadline.left, 2 * foretold) if foretold else np.inf
-        hurried = guide.is_rough or self._pace.must_hurry(model, deadline.left)
-        self._gave_up = not settle(walk, guide, deadline, seconds, hurried=hurried)
-        self._quantity = walk.quantity
-        self._offer(walk.quantity)
-        if self._gave_up and foretold:
-            waves.fill_in(walk.quantity, deadline)
+        self._quantity, barred, dropped = settle(
+            model, self._cushioned, self._crew, seed, deadline, may_give_up=may_wave
+        )
+        self._gave_up = bool((barred | dropped).any())
+        self._barred_worth = model.worth(self._cushioned.quantity * barred)
+        self._offer(self._quantity)
+        if dropped.any() and may_wave:
+            self._pace.slow_down()
+            waves.fill_in(self._quantity, deadline)
             self._quantity = waves.quantity
 
     def _cool(self, deadline: Deadline, seed: int, *, quick: bool) -> float:

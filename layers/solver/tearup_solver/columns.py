@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tearup_solver.deadline import Deadline
 from tearup_solver.kernels import columns as products
 from tearup_solver.kernels.arrays import Columns, Floats, Indices
-from tearup_solver.kernels.lattice import reduce_basis
+from tearup_solver.reduction import short_mixes
 
 _MOST_CELLS = 1 << 22  # in one set of columns
 _LARGEST_STEP = 1 << 20  # a mix is computed in 24-bit floats
@@ -55,12 +56,11 @@ class Mixer(threading.local):
     def multiples(self, columns: Columns, chosen: NDArray[Any], times: Floats) -> Columns:
         return self.combined(columns, columns_of(np.arange(len(chosen) + 1), chosen, times))
 
-    def reduced(self, columns: Columns, play: Floats) -> Columns:
+    def reduced(self, columns: Columns, play: Floats, deadline: Deadline) -> Columns:
         """Mixes of the columns that are short, with each variable in units of its play."""
         order: Indices = np.argsort(squared_lengths(columns, play)).astype(np.uint32)  # shortest first halves the work
-        gram, mix = np.empty((len(order), len(order))), np.eye(len(order), dtype=np.float32)
-        products.inner_products(columns, order, play, gram, self._sums)
-        reduce_basis(gram, np.zeros_like(order), mix, np.empty(len(order)), _LOVASZ)
+        products.inner_products(columns, order, play, gram := np.empty((len(order), len(order))), self._sums)
+        mix = short_mixes(gram, _LOVASZ, deadline)
         sizes = np.abs(mix).sum(axis=1)
         mix = mix[(sizes > 1) & (sizes < _LARGEST_STEP)]
         cells = np.flatnonzero(mix != 0)

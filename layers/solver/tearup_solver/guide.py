@@ -47,10 +47,10 @@ def no_guide(model: Model) -> Guide:
 
 
 class Relaxer:
-    """Solves the linear relaxation, or gets as near as there is time to."""
+    """Solves the linear relaxation, or gets as near as there is time to. `roomier` multiplies the cushions."""
 
-    def __init__(self, model: Model, crew: Crew) -> None:
-        self._model, self._interior = model, Interior(model, crew) if Blocks.can_factor(model) else None
+    def __init__(self, model: Model, crew: Crew, roomier: float = 1.0) -> None:
+        self._model, self._interior = model, Interior(model, crew, roomier) if Blocks.can_factor(model) else None
         self._answer: tuple[Floats, Floats] | None = None
 
     def cushioned(self, deadline: Deadline, spare_steps: float = 0) -> Guide:

@@ -19,6 +19,7 @@ from tearup_solver.problem import Floats
 _SHORT = 0.1  # of a whole step
 _LEAST_WIDTH = 1e-7  # that an equality is given, so that it has an inside
 _CUSHION = 2.0  # average contracts: what the room kept back in a limit is worth
+_PER_HALVING = 5.0  # more cushions, for a limit that is narrower than a contract
 _FIRST_PUSH = 300  # far from every bound, so that the few very large positions do not hold the first steps back
 
 
@@ -40,7 +41,7 @@ class Interior:
     the prices of those bounds.
     """
 
-    def __init__(self, model: Model, crew: Crew) -> None:
+    def __init__(self, model: Model, crew: Crew, roomier: float = 1.0) -> None:
         self._model, self._blocks = model, Blocks(model, crew)
         self._unit = model.benefit_unit
         self._side, self._firsts = model.side.astype(np.float64), np.flatnonzero(np.diff(model.series, prepend=-1))
@@ -52,7 +53,8 @@ class Interior:
         self._benefit = np.append(model.benefit / self._unit, np.zeros(len(reach)))
         self._pushes = _FIRST_PUSH * np.mean(model.capacity) / self._room
         self._pushes += np.maximum([-self._benefit, self._benefit], 0)
-        self._floor = np.append(np.zeros(model.size), _CUSHION * model.cushions)  # of each room times its push
+        cushions = roomier * _CUSHION * model.cushions * (1 + _PER_HALVING * model.narrowness)
+        self._floor = np.append(np.zeros(model.size), cushions)  # of each room times its push
         self._before_cushions: Interior | None = None
         self.infeasibility = 1.0  # as a share of that at the start
 

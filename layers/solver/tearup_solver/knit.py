@@ -7,8 +7,8 @@ import numpy as np
 
 from tearup_solver.cool import Cooler
 from tearup_solver.deadline import Deadline
+from tearup_solver.mend import Mender
 from tearup_solver.problem import Integers
-from tearup_solver.retreat import mend_shared
 from tearup_solver.walk import Walk
 
 _FIRST_HEAT, _HEATS, _HEAT_STEP = 0.2, (0.15, 0.6), 1.02
@@ -37,7 +37,7 @@ def knit(walk: Walk, bound: float, best: Integers, offer: Callable[[Integers], N
         walk.raise_fines(_GROWTH, 1.0)
         walk.heat[:] = np.clip(walk.heat * (1 / _HEAT_STEP if is_behind_by(_WARM) else _HEAT_STEP), *_HEATS)
     if not is_behind_by(_HOPELESS) and not mending.passed:
-        mend_shared(walk, mending)
+        Mender(model, walk.guide, walk.quantity, walk.crew, 0).mend_shared(mending, np.arange(len(walk.heat)))
     if is_behind_by(_HOPELESS) or not model.allows(walk.quantity):
         walk.quantity[:] = best
     offer(walk.quantity)

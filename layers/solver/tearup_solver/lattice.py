@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from tearup_solver.kernels.lattice import reduce_basis
 from tearup_solver.problem import Flags, Floats
+from tearup_solver.reduction import short_mixes
 
 _FINER = 1e3  # each pass of a reduction: floats cannot take in a billionth of a contract's use at once
 _FINEST = 1e-13  # no value is larger than 1
@@ -69,10 +69,8 @@ class Lattice:
         return np.asarray(~self._basis[: short.max(initial=-1) + 1].any(axis=0))
 
     def _reduce(self, play: Floats) -> None:
-        vectors, mix = self.changes(self._basis) / play, np.eye(len(self._basis), dtype=np.float32)
-        gram, firsts = np.einsum("ik,jk->ij", vectors, vectors), np.zeros(len(mix), dtype=np.uint32)
-        reduce_basis(gram, firsts, mix, np.empty(len(mix)), _LOVASZ)
-        whole = mix.astype(np.float64)
+        vectors = self.changes(self._basis) / play
+        whole = short_mixes(np.einsum("ik,jk->ij", vectors, vectors, order="C"), _LOVASZ).astype(np.float64)
         if np.isfinite(whole).all() and abs(np.linalg.slogdet(whole)[1]) < 0.1:  # or rounding has lost some points
             self._basis = np.einsum("ik,kj->ij", whole, self._basis)
 

@@ -116,6 +116,14 @@ class Model:
             self.matrix.indptr + np.arange(self.size + 1), variables, np.insert(self.matrix.data, firsts, 1)
         )
 
+    def span_of(self, group: int) -> slice:
+        first, last = self.legs_by_group[group][[0, -1]]
+        return slice(first, last + 1)
+
+    def room(self, usage: Floats) -> Floats:
+        """How far each row's usage can rise, and how far it can fall."""
+        return np.column_stack([self.maximum - usage, usage - self.minimum])
+
     def worth(self, quantity: NDArray[Any]) -> float:
         """Not a dot product, for which the BLAS would start threads that fight the search's."""
         return float((self.benefit * quantity).sum())

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from tearup_solver import columns
 from tearup_solver.columns import Mixer, columns_of
+from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Guide
 from tearup_solver.kernels.arrays import Columns
 from tearup_solver.model import Model
@@ -40,12 +41,11 @@ WIDE = Breadth(1.9, 1.2, 900, near_bound=1.4, jitter=0.1)  # best to cool with
 
 class Group:
     def __init__(self, model: Model, number: int, guide: Guide, binding: Flags, breadth: Breadth) -> None:
-        first, last = model.legs_by_group[number][[0, -1]]
-        self.legs, self.rows, self._model = slice(first, last + 1), model.rows_by_group[number], model
+        self.legs, self.rows, self._model = model.span_of(number), model.rows_by_group[number], model
         self._breadth = breadth
         self._centre, self._leg_prices = guide.quantity[self.legs], guide.leg_prices[self.legs]
         self._side, self._capacity = model.side[self.legs], model.capacity[self.legs]
-        self._series = model.series[self.legs] - model.series[first]
+        self._series = model.series[self.legs] - model.series[self.legs.start]
         self._firsts = np.flatnonzero(np.diff(self._series, prepend=-1))
         per_row = np.where(model.home[self.rows] < 0, breadth.per_shared_row, breadth.per_own_row)
         wanted = per_row[binding[self.rows]].sum() + _PAIRS_PER_HALVING * model.narrowness[self.rows].sum()
@@ -56,7 +56,14 @@ class Group:
         return self._model.matrix[:, self.legs].tocsr()
 
     def moves(
-        self, mixer: Mixer, quantity: Integers, temperature: float, play: Floats, overrun: Floats, seed: int
+        self,
+        mixer: Mixer,
+        quantity: Integers,
+        temperature: float,
+        play: Floats,
+        overrun: Floats,
+        seed: int,
+        deadline: Deadline,
     ) -> Columns:
         """Moves that suit these quantities. Each keeps buys equal to sells.
 
@@ -68,7 +75,7 @@ class Group:
         both = self.legs.start + self._freest_pairs(play[self.legs], quantity[self.legs], overrun)
         steps = columns_of(2 * np.arange(len(both) + 1), both.ravel(), (self._model.side[both] * [1, -1]).ravel())
         pairs = mixer.combined(self._model.columns, steps)
-        moves = columns.joined([pairs, mixer.reduced(pairs, play)])
+        moves = columns.joined([pairs, mixer.reduced(pairs, play, deadline)])
         lengths = np.sqrt(columns.squared_lengths(moves, play))
         short = np.flatnonzero(lengths < _SHORT)
         return columns.joined(

@@ -101,6 +101,9 @@ class Result:
     bound: float  # no quantities within the limits have more benefit
     reach: float  # the same, with the legs held of which one contract dwarfs a limit, if that is well under it
     relaxation: Relaxation | None = None  # if there was time for it
+    barred_worth: float = (
+        0.0  # the relaxation's benefit from legs that were left out so that narrow limits could be met
+    )
 
     @property
     def gap(self) -> float:

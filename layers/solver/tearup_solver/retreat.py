@@ -1,50 +1,26 @@
-"""Keeps what it can of a walk that has not settled."""
+"""Keeps what it can of quantities that have not settled."""
 
 import numpy as np
 from scipy import sparse
 
 from tearup_solver.deadline import Deadline
+from tearup_solver.mend import Mender
 from tearup_solver.model import Model
 from tearup_solver.problem import Flags, Floats, Integers
-from tearup_solver.walk import Walk
 
-_HEAT, _MOST_MENDED = 10.0, 15
-_MOST_STEPS, _STEPS_PER_CHOICE, _FIRST_CHOICE, _SWEEPS = 120, 10, 2, 10
-_SHARE_TO_CHOOSE = 0.3  # of the time left
-_BROKEN_GROWTH, _GROWTH = 1.3, 1.15  # any faster, and a broken limit's fine would in the end outweigh a hard one
+_MOST_DROPPED = 0.25  # of the legs: spreads cannot mend the shared limits for the loss of more
 
 
-def retreat(walk: Walk, deadline: Deadline) -> None:
-    """Ends within every limit. The groups that have settled keep their trades, as far as the shared limits allow."""
-    model = walk.model
-    unsettled = model.home[model.broken(walk.quantity)]
-    walk.quantity[np.isin(model.group, unsettled)] = 0
-    walk.heat[:] = _HEAT
-    mend_shared(walk, deadline, np.setdiff1d(model.group, unsettled))
-    walk.quantity *= _groups_that_fit(model, walk.quantity)[model.group]
-    if model.broken(walk.quantity).any():
-        walk.quantity[:] = 0
-
-
-def could_spare(walk: Walk, groups: Integers) -> bool:
-    """Whether so few limits would be broken without these groups' trades that the others could soon mend them."""
-    return bool(walk.model.broken(walk.quantity * ~np.isin(walk.model.group, groups)).sum() <= _MOST_MENDED)
-
-
-def mend_shared(walk: Walk, deadline: Deadline, groups: Integers | None = None) -> None:
-    """Lets all groups, or these, help with the limits that groups share, once those alone are broken."""
-    model, groups = walk.model, np.arange(len(walk.heat)) if groups is None else groups
-    if (model.home[model.broken(walk.quantity)] >= 0).any():
-        return
-    walk.harden()
-    walk.soften(model.home < 0)
-    for step in range(_MOST_STEPS):
-        if deadline.passed or not model.broken(walk.quantity).any():
-            return
-        if step % _STEPS_PER_CHOICE == _FIRST_CHOICE:  # the moves were chosen before these limits broke
-            walk.choose_moves(groups, deadline.share(_SHARE_TO_CHOOSE))
-        walk.step(_SWEEPS, groups)
-        walk.raise_fines(_BROKEN_GROWTH, _GROWTH)
+def retreat(model: Model, quantity: Integers, mender: Mender, deadline: Deadline) -> Flags:
+    """The groups that have settled keep their trades, as far as the shared limits allow. Says which legs do not."""
+    dropped = np.isin(model.group, model.home[model.broken(quantity)])
+    quantity[dropped] = 0
+    if dropped.mean() <= _MOST_DROPPED:
+        mender.mend_shared(deadline, np.unique(model.group[~dropped]))
+    dropped |= ~_groups_that_fit(model, quantity)[model.group]
+    dropped |= model.broken(quantity * ~dropped).any()
+    quantity[dropped] = 0
+    return dropped
 
 
 def _groups_that_fit(model: Model, quantity: Integers) -> Flags:

@@ -18,7 +18,6 @@ _SOFT = 4.0  # temperatures that a typical contract past a limit costs at first
 _HARD = 1e15  # times that
 _FLAT_FINE = 0.3  # typical contracts, or widths if that is less: what any breach counts for, on top of its size
 _BINDING = 0.01  # average contracts: the price of a typical contract's use of a limit that matters
-_PAIRS_PER_SLOWNESS = 350  # a larger lattice needs longer to settle
 _PLAY_PER_WIDTH = 1 / 3
 _LEAST_PLAY = 1e-4  # of a typical contract's use
 
@@ -36,18 +35,15 @@ class Walk:
         self.model, self.quantity, self.crew, self.cushion = model, start.copy(), crew, 1.0
         self._random, self._mixer = np.random.default_rng(seed), columns.Mixer(model.size, self._variables)
         self._scale = model.benefit_unit
-        self.row_prices = guide.row_prices
+        self.guide, self.row_prices = guide, guide.row_prices
         binding = np.abs(guide.row_prices) * model.typical_use > _BINDING * self._scale
         self._groups = [Group(model, number, guide, binding, breadth) for number in range(len(model.legs_by_group))]
         self.heat = np.ones(len(self._groups))
-        self.slowness = max(1.0, float(np.mean([group.pairs for group in self._groups])) / _PAIRS_PER_SLOWNESS)
+        self.pairs = float(np.mean([group.pairs for group in self._groups]))
         self._fines = np.zeros((self._variables, 2))  # over the price, for a unit past a maximum and past a minimum
         self._moves: dict[int, Moves] = {}
         self._priced_for = self.cushion
         self.harden()
-
-    def another(self, model: Model, guide: Guide, start: Integers) -> "Walk":
-        return Walk(model, guide, start, self.crew, self._seeds(1)[0])
 
     def soften(self, rows: Flags | slice = slice(None)) -> None:
         """Lets limits be broken for little more than their price."""
@@ -60,17 +56,17 @@ class Walk:
         self._is_hard = True
 
     def raise_fines(self, if_broken: float, otherwise: float) -> None:
-        self._row_fines[:] *= np.where(self._row_room(self.model.by_row @ self.quantity) < 0, if_broken, otherwise)
+        self._row_fines[:] *= np.where(self.model.room(self.model.by_row @ self.quantity) < 0, if_broken, otherwise)
 
     def choose_moves(self, groups: Iterable[int], deadline: Deadline) -> None:
         """Fits the moves of `groups` to their heat, their limits' fines and the quantities now."""
-        room = self._row_room(self.model.by_row @ self.quantity)
+        room = self.model.room(self.model.by_row @ self.quantity)
         overrun, play, worth = (room[:, 0] < 0) * 1.0 - (room[:, 1] < 0), self._play(room), self._worth()
 
         def choose(number: int, seed: int) -> None:
             if not deadline.passed:
-                temperature = self.heat[number] * self._scale
-                changes = self._groups[number].moves(self._mixer, self.quantity, temperature, play, overrun, seed)
+                group, temperature = self._groups[number], self.heat[number] * self._scale
+                changes = group.moves(self._mixer, self.quantity, temperature, play, overrun, seed, deadline)
                 self._moves[number] = _fresh(changes, worth)
 
         numbers = sorted(groups, key=lambda number: -self._groups[number].pairs)
@@ -96,7 +92,7 @@ class Walk:
         is_shared, legs = model.home < 0, np.column_stack([model.capacity - self.quantity, self.quantity])
         is_narrow = is_shared & (model.widths < model.typical_use)
         breach = np.where(is_narrow, usage - np.clip(usage, model.minimum, model.maximum), 0)
-        part = self._row_room(usage - breach) / np.where(is_shared, threads, 1)[:, None]
+        part = model.room(usage - breach) / np.where(is_shared, threads, 1)[:, None]
         return [np.concatenate([legs, part + np.outer(breach, [-1, 1]) * (not n)]).ravel() for n in range(threads)]
 
     def _sweep(self, jobs: Iterator[tuple[int, int]], room: Floats, fines: Floats | None, sweeps: int) -> None:
@@ -134,9 +130,6 @@ class Walk:
         fines[self.model.size :, :2] = self._row_fines + np.maximum(np.outer(self._prices, [1, -1]), 0)
         fines[self.model.size :, 2:] = self._row_fines * flat[:, None]
         return fines.ravel()
-
-    def _row_room(self, usage: Floats) -> Floats:
-        return np.column_stack([self.model.maximum - usage, usage - self.model.minimum])
 
     def _play(self, room: Floats) -> Floats:
         """How far each row can be expected to vary, after a place for each leg."""

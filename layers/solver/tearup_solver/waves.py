@@ -17,7 +17,6 @@ from tearup_solver.model import Model
 from tearup_solver.pace import SHARE_TO_RELAX, Pace
 from tearup_solver.problem import Integers
 from tearup_solver.repricing import repriced
-from tearup_solver.rounding import rounded
 from tearup_solver.settle import settle
 from tearup_solver.walk import Walk
 
@@ -27,11 +26,12 @@ _SHARE_OF_TIME = 0.4  # of that left, for a wave
 
 
 class Waves:
-    """`quantity` is within every limit."""
+    """`quantity` is within every limit. `barred_worth` is that of the fractions which settling had to bar."""
 
     def __init__(self, model: Model, pace: Pace, crew: Crew, seed: int, offer: Callable[[Integers], None]) -> None:
         self._model, self._pace, self._crew, self._seed, self._offer = model, pace, crew, seed, offer
         self.quantity, self._guide = np.zeros(model.size, dtype=np.int64), no_guide(model)
+        self.barred_worth = 0.0
         self._charges = np.zeros(model.size)  # what a contract of each leg paid for shared limits, in its wave
         richness = np.bincount(model.group, np.maximum(model.benefit, 0) * model.capacity) / np.bincount(model.group)
         self._waiting = self._richest_first = [model.legs_by_group[number] for number in np.argsort(-richness)]
@@ -50,19 +50,27 @@ class Waves:
         if may_wait and not guide.is_usable:
             self._pace.slow_down()
             return
-        self._pace.relaxed(part, watch.spent)
-        self._waiting = self._waiting[taken:]
-        self._trade(part, legs, rows, guide if guide.is_usable else no_guide(part), deadline)
+        relaxing_seconds, guide = watch.spent, guide if guide.is_usable else no_guide(part)
+        settled = settle(part, guide, self._crew, self._seed, deadline, may_give_up=may_wait)
+        self._keep(part, legs, rows, guide, settled.quantity, deadline)
+        self.barred_worth += part.worth(guide.quantity * (settled.barred & ~settled.dropped))
         self._offer(self.quantity)
+        dropped = [own for own in self._waiting[:taken] if may_wait and own[0] in legs[settled.dropped]]
+        self._waiting = dropped + self._waiting[taken:]
+        if dropped:
+            self._pace.slow_down()
+        else:
+            self._pace.note(part, relaxing_seconds, watch.spent - relaxing_seconds)
 
     def finish(self, deadline: Deadline) -> None:
         while self._waiting and not deadline.passed:
             self.advance(deadline)
 
     def fill_in(self, quantity: Integers, deadline: Deadline) -> None:
-        """Goes on from other valid trades, with the groups that have none."""
-        self.quantity = quantity.copy()
-        self._waiting = [legs for legs in self._richest_first if not quantity[legs].any()]
+        """Goes on with the groups that have no trades, from these valid ones if they are better than its own."""
+        if self._model.worth(quantity) > self._model.worth(self.quantity):
+            self.quantity = quantity.copy()
+        self._waiting = [legs for legs in self._richest_first if not self.quantity[legs].any()]
         self.finish(deadline)
 
     def guide(self, deadline: Deadline) -> Guide:
@@ -80,13 +88,14 @@ class Waves:
         below, above = np.minimum(room, np.maximum(share * room, _LEAST_RATION * model.typical_use[rows]))
         return replace(part, minimum=-below, maximum=above)
 
-    def _trade(self, part: Model, legs: Integers, rows: Integers, guide: Guide, deadline: Deadline) -> None:
-        walk = Walk(part, guide, rounded(part, guide.quantity), self._crew, self._seed)
-        self._pace.slowness = walk.slowness
-        settle(walk, guide, deadline, hurried=self._pace.must_hurry(part, deadline.left))
+    def _keep(
+        self, part: Model, legs: Integers, rows: Integers, guide: Guide, quantity: Integers, deadline: Deadline
+    ) -> None:
+        self.quantity[legs] = quantity
         if not guide.is_usable:  # from no trades, it has all the way to climb
+            walk = Walk(part, guide, quantity, self._crew, self._seed)
             Cooler(walk, part.worth(part.capacity * (part.benefit > 0)), lambda _: None).cool_once(deadline)
-        self.quantity[legs] = walk.quantity
+            self.quantity[legs] = walk.quantity
         self._guide.quantity[legs], self._guide.leg_prices[legs] = guide.quantity, guide.leg_prices
         shared_prices = guide.row_prices * (self._model.home[rows] < 0)
         self._guide.row_prices[rows] = guide.row_prices - shared_prices

@@ -17,6 +17,8 @@ from tearup.domain.units import Integers
 from tearup_solver import Result, Status
 from tearup_solver.problem import FAR
 
+_MUCH_OF_THE_GAP = 1 / 3  # a position that is left out also costs its contra a trade
+
 _log = logging.getLogger(__name__)
 
 
@@ -66,6 +68,8 @@ def _shortfall(result: Result, gap: float) -> Shortfall | None:
         return Shortfall.INTERRUPTED
     if gap > FAR and result.status is Status.STALLED:
         return Shortfall.TIGHT_LIMITS
+    if gap > FAR and result.barred_worth > _MUCH_OF_THE_GAP * gap * result.reach:
+        return Shortfall.BARRED
     if gap > FAR and result.status in (Status.OUT_OF_TIME, Status.SEARCHING):
         return Shortfall.OUT_OF_TIME if result.relaxation else Shortfall.UNRELAXED
     return Shortfall.SET_ASIDE if _short_of(result.bound, result.reach) > FAR else None

@@ -14,6 +14,7 @@ class Shortfall(StrEnum):
     OUT_OF_TIME = "out of time"
     INTERRUPTED = "interrupted"
     TIGHT_LIMITS = "tight limits"
+    BARRED = "barred"
     SET_ASIDE = "set aside"
 
     def explained(self, more_time: str) -> str:
@@ -28,6 +29,8 @@ _EXPLANATIONS = {
     Shortfall.INTERRUPTED: "The search was stopped while it was still gaining. Let it finish for a better proposal.",
     Shortfall.TIGHT_LIMITS: "The search stopped gaining, so more time will not help. Some limits are too tight for"
     " whole contracts to do what fractions could. Ask the firms with the narrowest to widen them.",
+    Shortfall.BARRED: "Some limits are so much narrower than a contract that positions had to be left out to meet them."
+    " Ask the firms with the narrowest to widen them. More time, with {more_time}, will help far less.",
     Shortfall.SET_ASIDE: "Some positions could trade only where they offset exactly, as one contract is over 30 times"
     " the width of a limit on it. The bound counts the rest of them and the gap does not. Ask firms with limits at or"
     " near zero to widen them.",

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
 Indices: TypeAlias = NDArray[np.uint32]  # unsigned, which spares a kernel the test for a negative index
+NarrowFloats: TypeAlias = NDArray[np.float32]
 Table: TypeAlias = Annotated[NDArray[np.float64], 2]
 NarrowTable: TypeAlias = Annotated[NDArray[np.float32], 2]
 

@@ -15,7 +15,8 @@ Four: TypeAlias = tuple[float, float, float, float]
 _LEAST_PIVOT = 1e-13  # of its diagonal entry
 
 
-def factor_in_place(matrix: Table, firsts: Indices, pivots: int) -> None:
+@kernel
+def factor(matrix: Table, firsts: Indices, pivots: int) -> None:
     """Factors the first `pivots` columns of the lower triangle, and leaves the Schur complement in the rest."""
     size, top = len(matrix), 0
     while top < size:
@@ -69,11 +70,6 @@ def _eliminate_tile(matrix: Table, top: int, column: int, first: int, pivots: in
         row = matrix[top + down]
         row[column] = (row[column] - with_p[down]) * by_p
         row[column + 1] = (row[column + 1] - with_q[down] - row[column] * link) * by_q
-
-
-@kernel
-def factor(matrix: Table, firsts: Indices, pivots: int) -> None:
-    factor_in_place(matrix, firsts, pivots)
 
 
 @kernel

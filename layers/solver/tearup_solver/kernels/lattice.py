@@ -2,27 +2,20 @@
 
 import numpy as np
 
-from tearup_solver.kernels.arrays import Floats, Indices, NarrowTable, Table
-from tearup_solver.kernels.cholesky import factor_in_place
+from tearup_solver.kernels.arrays import Floats, Integers, NarrowTable, Table
 from tearup_solver.native.calling import kernel
-
-_MOST_STEPS = 50  # for each pair of vectors: rounding could make it cycle
 
 
 @kernel
-def reduce_basis(gram: Table, firsts: Indices, mix: NarrowTable, inverses: Floats, lovasz: float) -> None:
-    """Reduces the vectors whose inner products are the lower triangle of `gram`, which it overwrites.
+def reduce_basis(basis: Table, mix: NarrowTable, inverses: Floats, place: Integers, lovasz: float, steps: int) -> None:
+    """Takes so many steps in reducing the rows of the lower triangle `basis`. `inverses` are those of its diagonal.
 
     `mix` starts as the identity, and ends with a short vector in each row as whole multiples of those given.
-    `firsts` is as for a Cholesky factor.
+    `place` is the vector at which it is and the furthest that it has reached. Both start at 1.
     """
-    size, basis = len(gram), gram
-    factor_in_place(basis, firsts, size)
-    for k in range(size):
-        inverses[k] = 1 / basis[k, k]
-    k, reached = 1, 1
-    for _ in range(_MOST_STEPS * size * size):
-        if k >= size:
+    k, reached = place[0], place[1]
+    for _ in range(steps):
+        if k >= len(basis):
             break
         reached = max(reached, k)
         left = basis[k, k - 1] - np.rint(basis[k, k - 1] * inverses[k - 1]) * basis[k - 1, k - 1]
@@ -33,6 +26,7 @@ def reduce_basis(gram: Table, firsts: Indices, mix: NarrowTable, inverses: Float
         else:
             _shorten(basis, mix, inverses, k, 0, reached)
             k += 1
+    place[0], place[1] = k, reached
 
 
 def _shorten(basis: Table, mix: NarrowTable, inverses: Floats, k: int, first: int, reached: int) -> None:

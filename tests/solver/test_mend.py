@@ -1,0 +1,51 @@
+"""Whole quantities are brought within the limits by spreads."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tearup_solver import Legs, Limits, Problem
+from tearup_solver.crew import Crew
+from tearup_solver.deadline import Deadline
+from tearup_solver.guide import Relaxer, no_guide
+from tearup_solver.mend import Mender
+from tearup_solver.presolve import presolve
+from tearup_solver.rounding import rounded
+
+
+def test_a_limit_that_any_one_trade_would_overshoot_is_met_by_two_that_nearly_cancel():
+    """One firm buys two series, whose contracts use 100 and -97 of a limit of 2 either way. It starts at 3."""
+    series, side, owner = np.repeat([0, 1], 2), np.tile([1, -1], 2), np.tile([0, 1], 2)
+    legs = Legs(series, side, np.full(4, 9), np.ones(4), owner, 0 * series)
+    limits = Limits(*map(np.array, ([0, 0], [0, 2], [100.0, -97.0], [-2.0], [2.0])))
+    model, _ = presolve(Problem(legs, limits))
+    quantity = np.ones(4, dtype=np.int64)
+    assert model.broken(quantity).all()
+
+    Mender(model, no_guide(model), quantity, Crew(1), 1).mend_groups(Deadline(60))
+
+    assert quantity.tolist() == [0, 0, 0, 0]
+
+
+def test_mending_a_rounded_relaxation_keeps_nearly_all_of_its_benefit(tight_model):
+    guide = Relaxer(model := tight_model, crew := Crew(1)).cushioned(Deadline(60))
+    mender = Mender(model, guide, quantity := rounded(model, guide.quantity), crew, 1)
+    assert model.broken(quantity).any()
+
+    mender.mend_groups(Deadline(60))
+    mender.mend_shared(Deadline(60), np.unique(model.group))
+
+    assert model.allows(quantity)
+    assert model.worth(quantity) > 0.99 * model.worth(guide.quantity)
+
+
+def test_mending_a_shared_limit_never_breaks_a_groups_own(model, settled):
+    before = settled.quantity.copy()
+    past = np.where(model.home < 0, model.by_row @ before + 20 * model.typical_use, model.minimum)
+    out_of_reach = replace(model, minimum=past, maximum=np.maximum(model.maximum, past))
+
+    Mender(out_of_reach, settled.guide, settled.quantity, Crew(1), 1).mend_shared(Deadline(60), np.unique(model.group))
+
+    assert (settled.quantity != before).any()
+    assert not (model.broken(settled.quantity) & (model.home >= 0)).any()
+    assert not model.per_series(model.side * settled.quantity).any()
