@@ -95,7 +95,8 @@ def test_a_lattice_reduction_that_is_cut_short_still_gives_a_basis(monkeypatch):
     vectors = np.column_stack([np.eye(30), 1e4 * np.random.default_rng(1).standard_normal((30, 2))])
     whole = reduction.short_mixes(vectors @ vectors.T, 0.75)
     monkeypatch.setattr(reduction, "_STEPS_AT_ONCE", 40)
-    monkeypatch.setattr(Deadline, "passed", property(lambda _, answers=iter([False, True]): next(answers)))
+    answers = iter([False, True])
+    monkeypatch.setattr(Deadline, "passed", property(lambda _: next(answers)))
 
     cut = reduction.short_mixes(vectors @ vectors.T, 0.75, Deadline(60))
 
