@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from tearup_solver import Legs, Limits, Problem
 from tearup_solver.crew import Crew
@@ -49,3 +50,18 @@ def test_mending_a_shared_limit_never_breaks_a_groups_own(model, settled):
     assert (settled.quantity != before).any()
     assert not (model.broken(settled.quantity) & (model.home >= 0)).any()
     assert not model.per_series(model.side * settled.quantity).any()
+
+
+@pytest.mark.parametrize(("is_cooled", "used"), [(True, 10), (False, 9)])
+def test_mending_a_shared_limit_leaves_a_groups_own_full_only_after_cooling(is_cooled, used):
+    """The first two series fill their group's limit of 10. The last two, in two groups, are one over a limit of 9."""
+    series, side, owner = np.repeat([0, 1, 2, 3], 2), np.tile([1, -1], 4), np.tile([0, 1], 4)
+    legs = Legs(series, side, np.full(8, 9), np.ones(8), owner, series // 3)
+    limits = Limits(*map(np.array, ([0, 0, 1, 1], [0, 2, 4, 6], [1.0] * 4, [-np.inf] * 2, [10.0, 9.0])))
+    model, _ = presolve(Problem(legs, limits))
+    quantity = np.full(8, 5)
+
+    Mender(model, no_guide(model), quantity, Crew(1), 1, is_cooled=is_cooled).mend_shared(Deadline(60), np.array([0]))
+
+    assert model.allows(quantity)
+    assert quantity[0] + quantity[2] == used

@@ -28,16 +28,20 @@ def knit(walk: Walk, bound: float, best: Integers, offer: Callable[[Integers], N
     walk.cushion, walk.heat[:] = 0.0, _FIRST_HEAT
     walk.soften(model.home < 0)
     walk.raise_fines(_FIRST_FINES, _FIRST_FINES)
+    in_use = Deadline(0)
     for step in count():  # the fines grow slowly, so that only the cheapest moves are made
         if not model.broken(walk.quantity).any() or is_behind_by(_HOPELESS) or easing.passed:
             break
-        if not step % _STEPS_PER_CHOICE:
+        if not step % _STEPS_PER_CHOICE and in_use.passed:  # large lattices would leave no time to use their moves
+            watch = Deadline(np.inf)
             walk.choose_moves(range(len(walk.heat)), easing)
+            in_use = Deadline(watch.spent)
         walk.step(_SWEEPS)
         walk.raise_fines(_GROWTH, 1.0)
         walk.heat[:] = np.clip(walk.heat * (1 / _HEAT_STEP if is_behind_by(_WARM) else _HEAT_STEP), *_HEATS)
     if not is_behind_by(_HOPELESS) and not mending.passed:
-        Mender(model, walk.guide, walk.quantity, walk.crew, 0).mend_shared(mending, np.arange(len(walk.heat)))
+        mender = Mender(model, walk.guide, walk.quantity, walk.crew, 0, is_cooled=True)
+        mender.mend_shared(mending, np.arange(len(walk.heat)))
     if is_behind_by(_HOPELESS) or not model.allows(walk.quantity):
         walk.quantity[:] = best
     offer(walk.quantity)

@@ -28,15 +28,20 @@ _PROGRESS, _PASSES_TO_PROGRESS = 0.9, 4  # the shared limits' fines must fall to
 
 
 class Mender:
-    """It changes `quantity` in place, and keeps buys equal to sells."""
+    """It changes `quantity` in place, and keeps buys equal to sells.
 
-    def __init__(self, model: Model, guide: Guide, quantity: Integers, crew: Crew, seed: int) -> None:
+    If that `is_cooled`, it presses against the groups' own limits, and a margin in those would undo the cooling.
+    """
+
+    def __init__(
+        self, model: Model, guide: Guide, quantity: Integers, crew: Crew, seed: int, *, is_cooled: bool = False
+    ) -> None:
         self._model, self._guide, self._crew, self._random = model, guide, crew, np.random.default_rng(seed)
         uses = columns_of(model.matrix.indptr, model.matrix.indices, model.matrix.data)
         firsts = np.searchsorted(model.series, np.arange(len(model.net) + 1))
         gain = (model.benefit - guide.row_prices @ model.matrix) / model.benefit_unit
         self._book = Book(uses, model.series, firsts, model.owner, model.side, model.capacity, gain, quantity)
-        self._margin = _MARGIN * np.clip(model.widths, 0, model.typical_use)
+        self._margin = _MARGIN * np.clip(model.widths, 0, model.typical_use) * ((model.home < 0) | (not is_cooled))
         self._fines = np.outer(_FIRST_FINE * (2**model.narrowness / model.typical_use) ** 2, [1, 1])
         self._broken_rounds = np.zeros(len(model.minimum))
 
