@@ -83,6 +83,17 @@ def test_a_settling_that_cannot_end_in_time_gives_the_time_back_if_waves_can_use
     assert not deadline.passed
 
 
+def test_the_time_that_a_caller_takes_over_a_waves_trades_does_not_count_as_settling(model, monkeypatch):
+    offered = []
+    monkeypatch.setattr(Deadline, "spent", property(lambda _: 1.0 + 1000 * len(offered)))
+    pace, unmeasured = Pace(model), Pace(model)
+
+    Waves(model, pace, Crew(1), 1, offered.append).advance(Deadline(60))
+
+    assert offered and pace.seconds
+    assert pace.spare_steps == unmeasured.spare_steps
+
+
 def test_a_forecast_waits_for_a_sample_and_allows_for_groups_that_resist(monkeypatch):
     monkeypatch.setattr(Deadline, "spent", 1.0)
     easy, hard = Forecast(100), Forecast(100)

@@ -54,13 +54,13 @@ class Waves:
         settled = settle(part, guide, self._crew, self._seed, deadline, may_give_up=may_wait)
         self._keep(part, legs, rows, guide, settled.quantity, deadline)
         self.barred_worth += part.worth(guide.quantity * (settled.barred & ~settled.dropped))
-        self._offer(self.quantity)
         dropped = [own for own in self._waiting[:taken] if may_wait and own[0] in legs[settled.dropped]]
         self._waiting = dropped + self._waiting[taken:]
         if dropped:
             self._pace.slow_down()
         else:
             self._pace.note(part, relaxing_seconds, watch.spent - relaxing_seconds)
+        self._offer(self.quantity)  # after the timing, as the caller may audit and save it
 
     def finish(self, deadline: Deadline) -> None:
         while self._waiting and not deadline.passed:
