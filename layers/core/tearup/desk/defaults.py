@@ -1,62 +1,111 @@
-"""Cautious limits, scaled to the book, for whatever a firm has not set."""
+"""Limits that a desk can trust, scaled to the book, for whatever it has not set."""
 
-import math
-from decimal import ROUND_DOWN, Context, Decimal
+from decimal import ROUND_DOWN, ROUND_UP, Context, Decimal
+from typing import NamedTuple
 
 import numpy as np
 
+from tearup.desk.limit_columns import cash_micros, modelled, supervisory_sums
 from tearup.desk.limits import Limits, RiskLimit
 from tearup.desk.measures import Measures
-from tearup.domain import exact
+from tearup.domain.models.black76 import Floats
+from tearup.domain.models.stress import Modelled
 from tearup.domain.units import MICROS, Integers
 
-_RISK_SHARE = 0.02
-_COST_PER_ADD_ON = 0.001
-_COST_OF_WHOLE_ADD_ON = 0.0002
-_SHOCKS = (Decimal("-0.10"), Decimal("0.05")), (Decimal("0.10"), Decimal("-0.02"))
+# Shares of the book's CEM gross add-on.
+_AT_STAKE = 0.0002  # the most cash that moves, and the most that is lost in the stress range
+_COST = 0.000005  # about a day's cost of the capital behind it: 40% counts, against 5% of equity, at 10% a year
+_COST_PER_ADD_ON = 0.001  # of the part that is freed
+
+# Shares of what is at stake. The rest is for the cost, and for other people's models.
+_FOR_CASH, _FOR_LOSS = 0.9, 0.75
+
+_NET_RISK_SHARE = 0.05
+_FEW_CONTRACTS = 3
+_ROOM_FOR_ONE = 1.1  # times a contract's largest move, which its columns overstate a little
+_PERS = {"delta": ("expiry", "book"), "gamma": ("expiry", "book"), "vega": ("expiry", "book"), "theta": ("book",)}
 
 
-def with_defaults(given: Limits, measures: Measures) -> Limits:
+class Stakes(NamedTuple):
+    """How far cash may move, either way, and how much may be lost in the stress range."""
+
+    cash: Decimal
+    loss: Decimal
+    notes: list[str]
+
+    @classmethod
+    def of(cls, add_on: float, contracts: Modelled, prices: Floats) -> "Stakes":
+        """`contracts` are the options held, and `prices` are for one of each, in money."""
+        share = _AT_STAKE * add_on
+        cash, loss = rounded(_FOR_CASH * share), rounded(_FOR_LOSS * share)
+        sizes = np.maximum(contracts.largest_moves(), prices)
+        floor = rounded(_ROOM_FOR_ONE * float(np.quantile(sizes, 0.5, method="higher")), ROUND_UP)
+        if floor <= loss:
+            return cls(cash, loss, [])
+        note = (
+            f"The book is small: {_AT_STAKE:.2%} of its CEM add-on is {share:,.0f}, too little to close one contract "
+            f"of most of its positions. So the default limits on cash and loss have a floor of {floor:,f}."
+        )
+        return cls(max(cash, floor), floor, [note])
+
+
+class Defaults(NamedTuple):
+    limits: Limits  # only those that the firm has not set
+    notes: list[str]
+
+
+def defaults_for(given: Limits, measures: Measures) -> Defaults:
     benefit = given.benefit or ("cem" if measures.holdings.book.own("close_benefit") is None else "book")
-    scale, sizes = given.benefit_scale or Decimal(1), np.abs(measures.qty).astype(np.float64)
+    sizes = np.abs(measures.qty).astype(np.float64)
     # Costs are set against the CEM add-on, which is in money whatever the firm's benefit is in.
-    add_on, own = (float(sizes @ measures.benefit_cents(*one)) / 100 for one in (("cem", Decimal(1)), (benefit, scale)))
-    ratio = _rounded(round(_COST_PER_ADD_ON * add_on / own, 12), places=6)
-    return Limits(
-        benefit=benefit,
-        benefit_scale=scale,
-        max_cost=_rounded(_COST_OF_WHOLE_ADD_ON * add_on) if given.max_cost is None else given.max_cost,
-        max_cost_per_benefit=ratio if given.max_cost_per_benefit is None else given.max_cost_per_benefit,
-        limit=given.limit or _risk_limits(measures),
+    add_on = float(sizes @ measures.benefit_cents("cem", Decimal(1))) / 100
+    own = float(sizes @ measures.benefit_cents(benefit, given.benefit_scale or Decimal(1))) / 100
+    for_a_few = _FEW_CONTRACTS * _COST_PER_ADD_ON * add_on / sizes.sum()
+    stakes = Stakes.of(
+        add_on, modelled(measures), np.maximum(cash_micros(measures), measures.named("premium")) / MICROS
     )
+    every = Limits(
+        benefit=benefit,
+        max_cost=rounded(max(_COST * add_on, for_a_few)),
+        max_cost_per_benefit=rounded(round(_COST_PER_ADD_ON * add_on / own, 12), places=6),
+        limit=(
+            *_greek_limits(measures),
+            *(RiskLimit(measure=name, min=-stakes.cash, max=stakes.cash) for name in ("cash", "premium")),
+            RiskLimit(measure="sa_ccr", slack=_slack(measures)),
+            RiskLimit(measure="stress", min=-stakes.loss),
+        ),
+    )
+    unset = given.lacking(every)
+    has_floor = any(limit.measure in ("cash", "stress") for limit in unset.limit)
+    return Defaults(unset, stakes.notes if has_floor else [])
 
 
-def _risk_limits(measures: Measures) -> tuple[RiskLimit, ...]:
-    expiries, limits = len(np.unique(measures.series.expiry)), []
-    for measure, per in (
-        ("delta", "expiry"),
-        ("delta", "book"),
-        ("gamma", "book"),
-        ("vega", "expiry"),
-        ("vega", "book"),
-    ):
-        most = cautious_bound(measures.qty, measures.named(measure), expiries if per == "expiry" else 1)
-        limits.append(RiskLimit(measure=measure, per=per, min=0 - most, max=most))
-    for price, volatility in _SHOCKS:
-        shock = RiskLimit(measure="scenario", price=price, volatility=volatility, min=Decimal(0))
-        limits.append(shock.model_copy(update={"min": 0 - cautious_bound(measures.qty, measures.of(shock), 1)}))
-    return (*limits, RiskLimit(measure="sa_ccr"))
+def _greek_limits(measures: Measures) -> list[RiskLimit]:
+    parts = {"expiry": np.unique(measures.days, return_inverse=True)[1], "book": np.zeros_like(measures.days)}
+    limits = []
+    for measure, pers in _PERS.items():
+        for per in pers:
+            most = near_neutral(measures.qty, measures.named(measure) / MICROS, parts[per])
+            limits.append(RiskLimit(measure=measure, per=per, min=0 - most, max=most))
+    return limits
 
 
-def cautious_bound(qty: Integers, micros: exact.Amounts, parts: int) -> Decimal:
-    """A share of the root of the positions' summed squares.
+def near_neutral(qty: Integers, per_contract: Floats, part: Integers) -> Decimal:
+    """How far a risk may change in each part of a book: a share of a typical part's net risk, or one contract's.
 
-    That is about the net risk of a book whose sides fell by chance. The gross would be far too much for a large one.
+    Risk that the firm has netted away counts for nothing, so a hedged book stays hedged.
     """
-    return _rounded(_RISK_SHARE * math.sqrt(float(np.square(qty * (micros / MICROS)).sum()) / parts))
+    typical = float(np.sqrt(np.mean(np.square(np.bincount(part, qty * per_contract)))))
+    return max(rounded(_NET_RISK_SHARE * typical), rounded(float(np.abs(per_contract).max()), ROUND_UP))
 
 
-def _rounded(amount: float, places: int = 2) -> Decimal:
-    """Down to two figures, and to the places that a position file keeps."""
-    figures = Context(prec=2, rounding=ROUND_DOWN).create_decimal(repr(float(amount)))
-    return Decimal(f"{Decimal(int(figures.scaleb(places))).scaleb(-places).normalize():f}")
+def _slack(measures: Measures) -> Decimal:
+    """Without it, firms that lean the same way could trade only what offsets to the cent."""
+    largest = max(np.abs(micros[measures.kept]).max() for micros in supervisory_sums(measures).values())
+    return rounded(_FEW_CONTRACTS * float(largest) / MICROS, ROUND_UP)
+
+
+def rounded(amount: float, way: str = ROUND_DOWN, places: int = 2) -> Decimal:
+    """To two figures, and to the places that a position file keeps."""
+    figures = Context(prec=2, rounding=way).create_decimal(repr(float(amount)))
+    return Decimal(f"{figures.scaleb(places).to_integral_value(way).scaleb(-places).normalize():f}")

@@ -11,6 +11,9 @@ import numpy as np
 from tearup.desk.limits import RiskLimit
 from tearup.desk.measures import Measures
 from tearup.domain import exact
+from tearup.domain.listing import UNPRICED
+from tearup.domain.models.envelope import envelope
+from tearup.domain.models.stress import Modelled
 from tearup.domain.submission import Coefficients, Limit
 from tearup.domain.units import CENT_PLACES, MICROS_PER_CENT, Integers
 from tearup.errors import Refused
@@ -27,6 +30,10 @@ class _Column(NamedTuple):
 
 def limit_columns(limits: Sequence[RiskLimit], measures: Measures) -> tuple[tuple[Limit, ...], Coefficients]:
     """In the order of the limits, and then of expiry."""
+    if not limits:
+        raise Refused(
+            "A position file needs at least one limit. Give a [[limit]], or leave out default_limits = false."
+        )
     columns: list[_Column] = []
     cells = 0
     for limit in limits:
@@ -34,7 +41,11 @@ def limit_columns(limits: Sequence[RiskLimit], measures: Measures) -> tuple[tupl
             raise Refused(
                 'Only CME\'s style has relative limits and per = "future". Give min and max, and another per.'
             )
-        made = list(_sa_ccr(limit, measures) if limit.measure == "sa_ccr" else _by_part(limit, measures))
+        if limit.measure == "stress":
+            room = min(MAX_LIMITS - len(columns), (MAX_COEFFICIENTS - cells) // len(measures.qty))
+            made = list(_stress(limit, measures, room))
+        else:
+            made = list(_sa_ccr(limit, measures) if limit.measure == "sa_ccr" else _by_part(limit, measures))
         columns, cells = columns + made, cells + sum(len(column.rows) for column in made)
         if len(columns) > MAX_LIMITS or cells > MAX_COEFFICIENTS:
             most = f"{MAX_LIMITS:,} columns or {MAX_COEFFICIENTS:,} values"
@@ -44,19 +55,58 @@ def limit_columns(limits: Sequence[RiskLimit], measures: Measures) -> tuple[tupl
     return _told_apart([column.limit for column in columns]), Coefficients(which, rows, micros)
 
 
+def modelled(measures: Measures) -> Modelled:
+    holdings = measures.holdings
+    model = holdings.market.model(holdings.rows[measures.kept])
+    return Modelled(model.options, model.volatility, holdings.netting_set.multiplier[measures.kept])
+
+
+def cash_micros(measures: Measures) -> Integers:
+    """What buying one contract would cost, at the price that the venue would make from the firm's quotes."""
+    cents = measures.holdings.market.prices.contract_price_cents(measures.series)
+    return np.asarray(np.where(cents == UNPRICED, measures.theo_cents, cents) * MICROS_PER_CENT)
+
+
+def supervisory_sums(measures: Measures) -> dict[str, Integers]:
+    """What each of the book's contracts adds to its underlying's net supervisory notional.
+
+    With several underlyings, their add-ons offset in part, so there is their weighted sum too.
+    """
+    holdings = measures.holdings
+    parts = {one: holdings.netting_set.supervisory_micros(rows, one) for one, rows in holdings.underlyings.items()}
+    sums = {f"sa_ccr_{one.name}": micros for one, micros in parts.items()}
+    if len(parts) > 1:
+        weighted = sum(micros * one.kind.factor * one.kind.correlation for one, micros in parts.items())
+        sums["sa_ccr_shared"] = np.rint(weighted).astype(np.int64)
+    return sums
+
+
 def _by_part(limit: RiskLimit, measures: Measures) -> Iterator[_Column]:
-    micros, name = measures.of(limit), limit.measure
+    name = limit.measure
+    micros = cash_micros(measures) if name == "cash" else measures.of(limit)
     if name == "scenario":
         moves = ("price", limit.price), ("vol", limit.volatility)
         name += "".join(
             f"_{what}{(100 * size).normalize():+.6f}".rstrip("0").rstrip(".") for what, size in moves if size
         )
-    # An open side gets a bound that closing every position could not reach.
-    reach = exact.total(exact.magnitudes(exact.products(measures.qty, micros))) // MICROS_PER_CENT
-    unreached = max(_OPEN_CENTS, 10 ** len(str(reach + 1)))
-    least, most = _within(limit, -unreached, unreached)
+    bounds = _bounds(limit, measures.qty, micros)
     for part, rows in _parts(limit.per, measures):
-        yield _column(Limit(f"{name}_{part}", least, most), micros, rows)
+        yield _column(Limit(f"{name}_{part}", *bounds), micros, rows)
+
+
+def _stress(limit: RiskLimit, measures: Measures, most_columns: int) -> Iterator[_Column]:
+    found = envelope(modelled(measures), -measures.qty, -float(limit.min or 0), most_columns)
+    against_the_trade = np.sign(measures.qty)
+    cents = against_the_trade * np.ceil(100 * found.values * against_the_trade).astype(np.int64)
+    for label, micros in zip(found.labels(), cents * MICROS_PER_CENT, strict=True):
+        yield _column(Limit(label, *_bounds(limit, measures.qty, micros)), micros, np.arange(len(micros)))
+
+
+def _bounds(limit: RiskLimit, qty: Integers, micros: Integers) -> tuple[int, int]:
+    """An open side gets a bound that closing every position could not reach."""
+    reach = exact.total(exact.magnitudes(exact.products(qty, micros))) // MICROS_PER_CENT
+    unreached = max(_OPEN_CENTS, 10 ** len(str(reach + 1)))
+    return _within(limit, -unreached, unreached)
 
 
 def _parts(per: str | tuple[int, ...], measures: Measures) -> Iterator[tuple[str, Integers]]:
@@ -72,20 +122,12 @@ def _parts(per: str | tuple[int, ...], measures: Measures) -> Iterator[tuple[str
 
 
 def _sa_ccr(limit: RiskLimit, measures: Measures) -> Iterator[_Column]:
-    """Each underlying's net supervisory notional gets no further from zero, counting positions that are left out.
-
-    With several, their add-ons offset in part, so their weighted sum is held in the same way.
-    """
-    holdings = measures.holdings
-    parts = {one: holdings.netting_set.supervisory_micros(rows, one) for one, rows in holdings.underlyings.items()}
-    sums = {f"sa_ccr_{one.name}": micros for one, micros in parts.items()}
-    if len(parts) > 1:
-        weighted = sum(micros * one.kind.factor * one.kind.correlation for one, micros in parts.items())
-        sums["sa_ccr_shared"] = np.rint(weighted).astype(np.int64)
-    for label, micros in sums.items():
-        net = exact.total(exact.products(holdings.book.qty, micros))
-        across = 2 * abs(net) // MICROS_PER_CENT
-        bounds = _within(limit, *((-across, 0) if net > 0 else (0, across)))
+    """No sum gets further from zero by more than the slack, counting positions that are left out."""
+    slack = toward_zero(limit.slack or Decimal(0), CENT_PLACES)
+    for label, micros in supervisory_sums(measures).items():
+        net = exact.total(exact.products(measures.holdings.book.qty, micros))
+        across = 2 * abs(net) // MICROS_PER_CENT + slack
+        bounds = _within(limit, *((-across, slack) if net > 0 else (-slack, across)))
         yield _column(Limit(label, *bounds), micros[measures.kept], np.arange(len(measures.kept)))
 
 

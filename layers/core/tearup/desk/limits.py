@@ -21,6 +21,7 @@ from tearup.formats.tabular.text import open_source, text_pieces
 _MOST_BYTES = 1 << 20
 _MOST = 10**30
 _PERS = ("book", "expiry", "month", "future")
+_STANDS_FOR = {"cash": "premium"}  # the same measure at other prices, so a limit on either replaces both defaults
 
 Amount = Annotated[Decimal, Field(ge=0, le=_MOST, decimal_places=30)]
 
@@ -39,6 +40,7 @@ class RiskLimit(_Table):
     min: Annotated[Decimal, Field(ge=-_MOST, le=_MOST, decimal_places=30)] | None = None
     max: Annotated[Decimal, Field(ge=-_MOST, le=_MOST, decimal_places=30)] | None = None
     relative: Annotated[Decimal, Field(ge=0, le=1, decimal_places=30)] | None = None  # in CME's style only
+    slack: Amount | None = None  # for sa_ccr only
 
     @field_validator("measure")
     @classmethod
@@ -63,6 +65,10 @@ class RiskLimit(_Table):
             raise ValueError("A limit bounds the change that trades make, so min is 0 or less and max is 0 or more")
         if self.measure == "sa_ccr" and self.per != "book":
             raise ValueError('SA-CCR nets across expiries, so it takes only per = "book"')
+        if self.measure != "sa_ccr" and self.slack is not None:
+            raise ValueError("Only sa_ccr has slack")
+        if self.measure == "stress" and (self.min is None or self.max is not None or self.per != "book"):
+            raise ValueError("Stress bounds the whole book's loss, so give it a min alone, such as -250000")
         if self.measure != "sa_ccr" and self.min is None and self.max is None and self.relative is None:
             raise ValueError("Give min, max or both")
         if self.measure == "scenario" and not (self.price or self.volatility):
@@ -80,6 +86,7 @@ class Limits(_Table):
     max_cost: Amount | None = None
     max_cost_per_benefit: Amount | None = None
     close_only: StrictBool | None = None  # in CME's style only; elsewhere trades always close
+    default_limits: StrictBool | None = None  # false: no measure is limited but those in `limit`
     limit: Annotated[tuple[RiskLimit, ...], Field(max_length=1000)] = ()
 
     @field_validator("benefit", mode="before")
@@ -92,6 +99,18 @@ class Limits(_Table):
         if self.benefit_scale not in (None, 1) and not self.benefit:
             raise ValueError("There is a benefit_scale, but no benefit to say what it scales")
         return self
+
+    def lacking(self, defaults: "Limits") -> "Limits":
+        """The defaults that these leave in force. A limit replaces only those of its own measure."""
+        own = {_STANDS_FOR.get(limit.measure, limit.measure) for limit in self.limit}
+        kept = tuple(one for one in defaults.limit if _STANDS_FOR.get(one.measure, one.measure) not in own)
+        unset = {key: value for key, value in defaults if key != "limit" and getattr(self, key) is None}
+        return Limits(**unset, limit=() if self.default_limits is False else kept)
+
+    def together_with(self, defaults: "Limits") -> "Limits":
+        """`defaults` are those that these lack. Their limits go last."""
+        filled = {key: value for key, value in defaults if value is not None}
+        return self.model_copy(update=filled | {"limit": self.limit + defaults.limit})
 
     def toml(self) -> str:
         tables = [

@@ -10,7 +10,7 @@ import numpy as np
 
 from tearup.desk.books.files import MOST_ROWS
 from tearup.desk.books.options import read_book
-from tearup.desk.defaults import with_defaults
+from tearup.desk.defaults import defaults_for
 from tearup.desk.holdings import Holdings
 from tearup.desk.limit_columns import limit_columns, toward_zero
 from tearup.desk.limits import Limits
@@ -87,7 +87,8 @@ def prepare(holdings: Holdings, given: Limits | None = None, *, leave_unquoted: 
         raise Refused(" ".join([f"{book.name} has no open position that can be valued.", *book.notes, *unvalued]))
     if len(measures.kept) > MAX_POSITIONS:
         raise Refused(f"{book.name} has more than a file's {MAX_POSITIONS:,} positions.")
-    limits = with_defaults(given, measures)
+    defaults = defaults_for(given, measures)
+    limits = given.together_with(defaults.limits)
     submission = Submission(
         measures.series,
         measures.qty,
@@ -97,11 +98,11 @@ def prepare(holdings: Holdings, given: Limits | None = None, *, leave_unquoted: 
         toward_zero(limits.max_cost_per_benefit or Decimal(0), MICRO_PLACES),
         *limit_columns(limits.limit, measures),
     )
-    unset = {key: value for key, value in limits if getattr(given, key) in (None, ()) and key != "benefit_scale"}
     notes = [*holdings.market.notes, *book.notes, *(f"{note} They are left out." for note in unvalued)]
     no_room = [f"{rule.problem} {rule.fix}" for rule in [room_warning(submission)] if rule]
     warnings = [*measures.warnings, *no_room]
-    return Prepared(submission, limits, Limits(**unset), notes + _notes(measures, limits), warnings, measures)
+    notes += [*_notes(measures, limits), *defaults.notes]
+    return Prepared(submission, limits, defaults.limits, notes, warnings, measures)
 
 
 def _notes(measures: Measures, limits: Limits) -> list[str]:

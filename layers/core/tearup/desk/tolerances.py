@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from tearup.desk.defaults import cautious_bound
+from tearup.desk.defaults import near_neutral
 from tearup.desk.limit_columns import toward_zero
 from tearup.desk.limits import Limits, RiskLimit
 from tearup.domain.units import CENT_PLACES, MICRO_PLACES, MICROS, MICROS_PER_CENT
@@ -42,7 +42,7 @@ class Tolerances:
         book, limits = self._book, []
         for name, per in ((name, per) for name, pers in _DEFAULTS.items() for per in pers):
             units = book.per_contract(_MEASURES[name]).astype(np.float64) / float(self._dollars(name))
-            most = cautious_bound(book.qty, units, max(len(book.groups(_SCOPES[per])), 1))
+            most = near_neutral(book.qty, units, np.zeros_like(book.qty))
             limits.append(RiskLimit(measure=name, per=per, min=0 - most, max=most))
         return Limits(limit=(*limits, _DEFAULT_SPAN))
 

@@ -1,7 +1,9 @@
 """Black-76: European options on a forward. Every function works on arrays, element by element."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
@@ -16,6 +18,7 @@ DAYS_A_YEAR = 365
 _LEAST_DEVIATION = 1e-9
 _MOST_DEVIATION = 20.0
 _HALVINGS = 42
+_TABLE_EDGE, _TABLE_STEPS = 7.0, 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +42,11 @@ class Options:
     discount: Floats | float = 1.0
 
     def price(self, volatility: Floats | float) -> Floats:
-        return self.discount * (self._intrinsic() + self._time_value(self._deviation(volatility)))
+        return self.discount * (self._intrinsic() + self._time_value(self._deviation(volatility), normal_cdf))
+
+    def quick_price(self, volatility: Floats | float) -> Floats:
+        """Many times faster than `price`, and within three billionths of the forward of it."""
+        return self.discount * (self._intrinsic() + self._time_value(self._deviation(volatility), _tabled_cdf))
 
     def greeks(self, volatility: Floats | float) -> Greeks:
         deviation = self._deviation(volatility)
@@ -63,7 +70,7 @@ class Options:
         # Bisection, because Newton's method diverges in the far wings, where vega vanishes.
         for _ in range(_HALVINGS):
             middle = np.sqrt(low * high)
-            too_dear = self._time_value(middle) > target
+            too_dear = self._time_value(middle, normal_cdf) > target
             low, high = np.where(too_dear, low, middle), np.where(too_dear, middle, high)
         return np.asarray(high / np.sqrt(np.where(exists, self.years, np.nan)))
 
@@ -76,11 +83,11 @@ class Options:
     def _intrinsic(self) -> Floats:
         return np.asarray(np.maximum(np.where(self.is_call, 1.0, -1.0) * (self.forward - self.strike), 0))
 
-    def _time_value(self, deviation: Floats) -> Floats:
+    def _time_value(self, deviation: Floats, cdf: Callable[[Floats], Floats]) -> Floats:
         """Undiscounted. By parity it is the value of whichever right is out of the money, which loses no digits."""
         sign = np.where(self.strike >= self.forward, 1.0, -1.0)
         d1 = self._d1(deviation)
-        value = self.forward * normal_cdf(sign * d1) - self.strike * normal_cdf(sign * (d1 - deviation))
+        value = self.forward * cdf(sign * d1) - self.strike * cdf(sign * (d1 - deviation))
         return np.asarray(np.maximum(sign * value, 0))
 
 
@@ -88,3 +95,16 @@ def normal_cdf(x: Floats) -> Floats:
     # numpy has no error function, and SciPy does not fit in a zip Lambda.
     tails = map(math.erfc, np.ravel(-x / math.sqrt(2)).tolist())
     return np.fromiter(tails, np.float64, np.size(x)).reshape(np.shape(x)) / 2
+
+
+def _tabled_cdf(x: Floats) -> Floats:
+    values, slopes = _table()
+    place = (np.clip(x, -_TABLE_EDGE, _TABLE_EDGE) + _TABLE_EDGE) * (_TABLE_STEPS / (2 * _TABLE_EDGE))
+    step = place.astype(np.intp)
+    return np.asarray(values[step] + slopes[step] * (place - step))
+
+
+@cache
+def _table() -> tuple[Floats, Floats]:
+    values = normal_cdf(np.linspace(-_TABLE_EDGE, _TABLE_EDGE, _TABLE_STEPS + 1))
+    return values, np.diff(values, append=values[-1])
