@@ -142,7 +142,11 @@ def function_statements(reach: Reach, venue: Venue, stage: Stage) -> dict[str, S
         + firms.find_and_read(*_REPORTS)
         + firms.write(*_REPORTS, places.PUBLISHED),
         "record": audit_statements(reach) + items.read(CYCLES, RECEIPTS) + private.write(places.TRAIL) + mail,
-        "notify": items.read(CYCLES, MEMBERS, REMOVED, CALENDAR) + items.write(ANNOUNCED) + permits + mail,
+        "notify": items.read(CYCLES, MEMBERS, REMOVED, CALENDAR)
+        + items.write(ANNOUNCED)
+        + private.allow(("s3:GetObject",), f"{places.STAGED}*/{places.REVIEW_FILE}")
+        + permits
+        + mail,
         "watch": items.read(CYCLES, CALENDAR) + find_prices + reach.executions("DescribeExecution"),
         "session": reach.users("UserGlobalSignOut"),
         "account": reach.callers() + items.write(KEYS) + items.delete(KEYS) + reach.users("CreateUser", "DeleteUser"),

@@ -16,6 +16,7 @@ from tearup.cycle.certification import Bars
 from tearup.cycle.cycle import Cycle, Phase
 from tearup.cycle.rounds import Outcome
 from tearup.cycle.uploads import Receipt
+from tearup.domain.effect import Effect
 from tearup.domain.submission import Service
 from tearup.domain.venue import Venue
 
@@ -75,6 +76,7 @@ CANCELLED = Message(
 TOO_FEW = "Fewer than two firms submitted for multilateral compression, so there is no proposal."
 ASK_FOR_REPORTS = "Your clearing member, or operations, can give you the reports."
 _LEFT_OUT = f"The service could not read your files, so you take no part {UNLESS_AGAIN}. They have been told."
+_NO_CURVE = "The day's prices are too few to show how the trades change your book's value as the market moves."
 RETEST = Message(
     "A re-test is needed",
     "You have declined two proposals in a row, so multilateral compression is closed to you until you test again. "
@@ -118,6 +120,7 @@ class Notices(ABC):
     bucket: str
     bars: Bars
     now: datetime
+    effect: Effect | None = None  # of the firm's own part of the proposal
 
     def message(self, notice: Notice) -> Message | None:
         """None if this step does not concern the firm."""
@@ -230,6 +233,7 @@ class Notices(ABC):
         return Message.of(
             f"Proposal ready: answer before {deadline}",
             files,
+            *(self.effect.paragraphs(self.venue.currency, _NO_CURVE) if self.effect else ()),
             "Answer in the portal with the approval token from your detail file, or upload a file "
             f"named approve or reject that holds only that token to {self._uploads}",
             f"No answer before {deadline} counts as a rejection.",

@@ -56,9 +56,8 @@ def limit_columns(limits: Sequence[RiskLimit], measures: Measures) -> tuple[tupl
 
 
 def modelled(measures: Measures) -> Modelled:
-    holdings = measures.holdings
-    model = holdings.market.model(holdings.rows[measures.kept])
-    return Modelled(model.options, model.volatility, holdings.netting_set.multiplier[measures.kept])
+    market = measures.holdings.market
+    return market.surface.modelled(market.listing, measures.series)
 
 
 def cash_micros(measures: Measures) -> Integers:

@@ -1,7 +1,7 @@
 """The market as a firm's own quote table shows it: a price, a model and an underlying for each series."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple, Self
@@ -10,15 +10,14 @@ import numpy as np
 
 from tearup.domain.capital import INDEX, SINGLE_NAME, Underlying
 from tearup.domain.listing import Listing, Prices
-from tearup.domain.models.black76 import Flags, Floats, Options
-from tearup.domain.models.parity import forward_and_discount
+from tearup.domain.models.black76 import Flags, Options
 from tearup.domain.series import SeriesArray
-from tearup.domain.units import MICROS, Integers
+from tearup.domain.units import Integers
 from tearup.domain.venue import Venue
 from tearup.errors import Refused
 from tearup.venues.cboe.pricing.fitness import live_quotes
 from tearup.venues.cboe.pricing.from_quotes import price_quotes
-from tearup.venues.cboe.pricing.surface import Surface, fit_surface
+from tearup.venues.cboe.pricing.surface import Surface, fit_surface, with_thin_expiries
 from tearup.venues.cboe.quotes import Quotes, QuoteTable, read_quotes
 
 _OF_THE_SAME_INDEX = "WP"  # as SPXW and NDXP add to SPX and NDX
@@ -48,7 +47,7 @@ class Market:
         quotes, notes = live_quotes(table := file.table(venue, day), day, venue)
         if most_series and len(quotes.bid_micros) > most_series:
             raise Refused(f"{table.name} has more than the limit of {most_series:,} series.")
-        surface = _with_thin_expiries(fit_surface(quotes, day), quotes, table.level)
+        surface = with_thin_expiries(fit_surface(quotes, day), quotes, table.level)
         dated = [note for note in notes if not note.startswith("Dropped")]
         return cls(table.name, day, quotes, surface, price_quotes(quotes, surface.prices()).prices, table.level, dated)
 
@@ -90,33 +89,3 @@ def classes_by_underlying(classes: Collection[str]) -> dict[str, list[str]]:
             name
         )
     return groups
-
-
-def parity_forward(series: SeriesArray, points: Floats, years: float) -> tuple[float, float] | None:
-    """The forward and discount of one class and expiry, from its strikes that have a price on both sides."""
-    calls, puts = (np.flatnonzero((series.put_call == right) & np.isfinite(points)) for right in "CP")
-    both, of_calls, of_puts = np.intersect1d(
-        series.strike_micros[calls], series.strike_micros[puts], return_indices=True
-    )
-    return forward_and_discount(
-        both / MICROS, points[calls[of_calls]] - points[puts[of_puts]], np.ones(len(both)), years
-    )
-
-
-def _with_thin_expiries(surface: Surface, quotes: Quotes, level: float | None) -> Surface:
-    """Where too few strikes are quoted to fit a smile, each strike's own midpoints give its volatility."""
-    options, series = surface.options, quotes.listing.series
-    forward, discount, volatility = (np.array(one) for one in (options.forward, options.discount, surface.volatility))
-    years, unfitted = np.asarray(options.years), np.isnan(volatility)
-    middle = np.where(quotes.has_market, (quotes.bid_micros + quotes.ask_micros) / (2 * MICROS), np.nan)
-    for name, left in set(zip(series.option_class[unfitted].tolist(), years[unfitted].tolist(), strict=True)):
-        rows = np.flatnonzero((series.option_class == name) & (years == left))
-        thin = series.take(rows)
-        if found := parity_forward(thin, middle[rows], left) or (level and (level, 1.0)):
-            forward[rows], discount[rows] = found
-            strike = thin.strike_micros / MICROS
-            implied = Options(thin.put_call == "C", strike, found[0], left, found[1]).implied_volatility(middle[rows])
-            if (known := np.isfinite(implied)).any():
-                strikes, which = np.unique(strike[known], return_inverse=True)
-                volatility[rows] = np.interp(strike, strikes, np.bincount(which, implied[known]) / np.bincount(which))
-    return Surface(replace(options, forward=forward, discount=discount), volatility)

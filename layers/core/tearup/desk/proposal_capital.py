@@ -6,10 +6,11 @@ import numpy as np
 
 from tearup.desk.capital import ESTIMATE, PREMIUM, Capital, figures
 from tearup.desk.detail import Detail
-from tearup.desk.market import classes_by_underlying, parity_forward
+from tearup.desk.market import classes_by_underlying
 from tearup.domain.capital import Agreement, NettingSet, Underlying
 from tearup.domain.listing import UNPRICED, Listing
 from tearup.domain.models.black76 import DAYS_A_YEAR, Flags, Floats
+from tearup.venues.cboe.pricing.surface import parity_forward
 
 _NO_PRICE = (
     "SA-CCR needs the underlying's price, which your positions do not show. Use `tearup capital`, with a quote table."

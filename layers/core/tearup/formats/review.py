@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tearup.domain import exact
+from tearup.domain.effect import Effect
 from tearup.domain.submission import Submission
 from tearup.domain.totals import LimitKind, LimitUsage, Totals, limit_usage
 from tearup.domain.units import CENT_PLACES, MICRO_PLACES, Integers, to_short_text, to_text
@@ -39,6 +40,7 @@ class Review:
     series_traded: int
     limits: list[LimitBar]  # the nearest to a bound first
     expiries: list[ExpiryRow]
+    effect: Effect | None = None  # a stored day may lack it
 
 
 def review_of(submission: Submission, traded_qty: Integers, totals: Totals) -> Review:

@@ -3,6 +3,7 @@
 import { api } from "./api.js";
 import { proposalCapitalCard } from "./capital.js";
 import { button, card, figure, fill, h, table } from "./dom.js";
+import { effectCard, effectFigures } from "./effect.js";
 import { amount, count, isCme, percent, ratio } from "./format.js";
 
 const FIRST_LIMITS = 10;
@@ -80,11 +81,12 @@ function expiriesCard(expiries) {
 function totalsOf(review, day) {
   const [{ currency }, [nearest]] = [day, review.limits];
   const limit = nearest ? figure("Nearest limit", percent(nearest.share), `${nameOf(nearest)}; every limit is kept`) : figure("Nearest limit", "None");
+  const effect = review.effect && effectFigures(review.effect, currency);
   if (isCme(day)) {
     const traded = figure("Contracts traded", count(review.contracts_closed), `In ${count(review.series_traded)} series, at settlement prices`);
     const after = review.expiries.reduce((sum, row) => sum + row.long_after + row.short_after, 0);
     const left = figure("Contracts left", count(after), `Of ${count(review.contracts_before)}`);
-    return h("dl.figures", figure(`Notional falls by, ${currency}`, count(review.benefit), "Gross, by the futures' prices"), traded, left, limit);
+    return h("dl.figures", figure(`Notional falls by, ${currency}`, count(review.benefit), "Gross, by the futures' prices"), traded, left, effect, limit);
   }
   const isCredit = review.cost.startsWith("-");
   const share = percent(review.contracts_closed / (review.contracts_before || 1));
@@ -93,6 +95,7 @@ function totalsOf(review, day) {
     figure("Benefit", amount(review.benefit), "In your own units"),
     figure(`Cost, ${currency}`, amount(review.cost), isCredit ? "A credit, against your theos" : `${ratio(review.cost_benefit)} per unit of benefit`),
     figure("Contracts closed", count(review.contracts_closed), `${share} of yours, in ${count(review.series_traded)} series`),
+    effect,
     limit,
   );
 }
@@ -109,7 +112,8 @@ export function reviewPanels() {
       panels.current = review;
       const isOff = day.outcome && day.outcome !== "approved";
       fill(panels.totals, isOff && h("h2", "The proposal, which will not trade"), totalsOf(review, day));
-      fill(panels.details, !isCme(day) && proposalCapitalCard(day.currency), limitsCard(review.limits), expiriesCard(review.expiries));
+      const effect = review.effect && review.series_traded > 0 && effectCard(review.effect, day.currency);
+      fill(panels.details, effect, !isCme(day) && proposalCapitalCard(day.currency), limitsCard(review.limits), expiriesCard(review.expiries));
     } catch (error) {
       wanted = undefined; // the next poll tries again
       fill(panels.totals, h("p.note.bad", `The proposal could not be loaded. ${error.message}`));

@@ -1,18 +1,23 @@
 """Mails each firm its notice of a step, and operations anything that they have not been told."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from itertools import product
 
+from pydantic import TypeAdapter
+
 from tearup import clock
-from tearup.cycle import removal
+from tearup.cycle import places, removal
 from tearup.cycle.calendar import local_time
 from tearup.cycle.certification import Bars
 from tearup.cycle.cycle import Cycle
 from tearup.cycle.member_notices import clients_of
 from tearup.cycle.notices import RETEST, Message, Notice, Notices
+from tearup.domain.effect import Effect
 from tearup.domain.firm import Firm, Member
+from tearup.formats.review import Review
 from tearup.service.aws.deployment import Deployment
 from tearup.service.aws.mail import send_all
 from tearup.service.steps import permits, reports
@@ -59,7 +64,8 @@ def _to_firms(deployment: Deployment, cycle: Cycle, firms: list[Firm], due: Sequ
     bars, certifications = permits.bars_on_all(deployment, firms, cycle), deployment.registry.certifications()
     for firm in firms:
         for notice in due:
-            if message := notices_to(deployment, cycle, firm.id, bars[firm.id]).message(notice):
+            effect = _effect(deployment, cycle, firm.id) if notice is Notice.PROPOSAL else None
+            if message := replace(notices_to(deployment, cycle, firm.id, bars[firm.id]), effect=effect).message(notice):
                 yield firm, _occasion(cycle, notice, message), message
         known = certifications.get(firm.id)
         if (
@@ -69,6 +75,14 @@ def _to_firms(deployment: Deployment, cycle: Cycle, firms: list[Firm], due: Sequ
             and known.declines[-1][0] == cycle.business_date
         ):
             yield firm, "re-test", RETEST
+
+
+def _effect(deployment: Deployment, cycle: Cycle, firm: str) -> Effect | None:
+    """From the firm's own review of this round."""
+    if not (cycle.offer and cycle.awaits_answers and firm in cycle.offer.traders):
+        return None
+    review = deployment.private_bucket.read(places.staged(cycle.business_date, cycle.round, firm) + places.REVIEW_FILE)
+    return TypeAdapter(Review).validate_json(review).effect
 
 
 def _to_members(deployment: Deployment, cycle: Cycle, firms: list[Firm], due: Sequence[Notice]) -> Iterator[_Letter]:

@@ -1,10 +1,12 @@
 """What a proposal is made from in Cboe's style, and the files and fills that it becomes."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 from tearup.cycle.cycle import Cycle
+from tearup.domain.effect import Effect
 from tearup.domain.fills import net_qty, split_into_fills
 from tearup.domain.firm import PRACTICE_CONTRA, PRACTICE_PARTY
 from tearup.domain.series import SeriesArray
@@ -15,6 +17,7 @@ from tearup.formats import stored
 from tearup.formats.review import Review, review_of
 from tearup.venues.cboe.clearing import FILLS, clearing_files, trade_files
 from tearup.venues.cboe.clearing.trades import ClearedTrades
+from tearup.venues.cboe.pricing.from_prices import modelled_by
 from tearup.venues.cboe.proposal_files import write_proposal_files
 from tearup.venues.rulebook import Market, Trades
 
@@ -27,7 +30,11 @@ class CboeMarket(Market):
     def write_files(self, folder: Path, firm: str, traded_qty: Integers, token: str) -> Review:
         submission = self.submission(firm)
         write_proposal_files(folder, submission, self.prices, traded_qty, token)
-        return review_of(submission, traded_qty, firm_totals(submission, self.prices, traded_qty))
+        review = review_of(submission, traded_qty, firm_totals(submission, self.prices, traded_qty))
+        contracts = modelled_by(self.prices, self.day, submission.series) if traded_qty.any() else None
+        return replace(
+            review, effect=Effect.of(traded_qty, self.prices.contract_price_cents(submission.series), contracts)
+        )
 
     def clearing_files(self, cycle: Cycle, trades: Trades, next_day: date) -> Iterator[tuple[str, Callable[[], bytes]]]:
         assert cycle.decided_at

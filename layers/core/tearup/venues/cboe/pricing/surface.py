@@ -1,15 +1,18 @@
 """Black-76 inputs for every series in a quote table, fitted one class and expiry at a time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tearup.domain.listing import Listing
 from tearup.domain.models.black76 import DAYS_A_YEAR, Floats, Options
 from tearup.domain.models.parity import forward_and_discount
 from tearup.domain.models.smile import LEAST_QUOTES, Smile, fit_smile
+from tearup.domain.models.stress import Modelled
+from tearup.domain.series import SeriesArray
 from tearup.domain.units import MICROS, Integers
 from tearup.venues.cboe.quotes import Quotes
 
@@ -25,6 +28,12 @@ class Surface:
 
     def prices(self) -> Floats:
         return self.options.price(self.volatility)
+
+    def modelled(self, listing: Listing, series: SeriesArray) -> Modelled:
+        """`listing` is that of the quotes. A series that it lacks has a volatility of NaN."""
+        rows = series.rows_in(listing.series)
+        found = Modelled(self.options, self.volatility, listing.multiplier).take(rows)
+        return replace(found, volatility=np.where(rows >= 0, found.volatility, np.nan))
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +61,36 @@ def fit_surface(quotes: Quotes, business_date: date) -> Surface:
             elif borrowed := _borrow(fitted, strike[rows], years[rows[0]]):
                 forward[rows], discount[rows], volatility[rows] = borrowed
     return Surface(Options(series.put_call == "C", strike, forward, years, discount), volatility)
+
+
+def parity_forward(series: SeriesArray, points: Floats, years: float) -> tuple[float, float] | None:
+    """The forward and discount of one class and expiry, from its strikes that have a price on both sides."""
+    calls, puts = (np.flatnonzero((series.put_call == right) & np.isfinite(points)) for right in "CP")
+    both, of_calls, of_puts = np.intersect1d(
+        series.strike_micros[calls], series.strike_micros[puts], return_indices=True
+    )
+    return forward_and_discount(
+        both / MICROS, points[calls[of_calls]] - points[puts[of_puts]], np.ones(len(both)), years
+    )
+
+
+def with_thin_expiries(surface: Surface, quotes: Quotes, level: float | None) -> Surface:
+    """Where too few strikes are quoted to fit a smile, each strike's own midpoints give its volatility."""
+    options, series = surface.options, quotes.listing.series
+    forward, discount, volatility = (np.array(one) for one in (options.forward, options.discount, surface.volatility))
+    years, unfitted = np.asarray(options.years), np.isnan(volatility)
+    middle = np.where(quotes.has_market, (quotes.bid_micros + quotes.ask_micros) / (2 * MICROS), np.nan)
+    for name, left in set(zip(series.option_class[unfitted].tolist(), years[unfitted].tolist(), strict=True)):
+        rows = np.flatnonzero((series.option_class == name) & (years == left))
+        thin = series.take(rows)
+        if found := parity_forward(thin, middle[rows], left) or (level and (level, 1.0)):
+            forward[rows], discount[rows] = found
+            strike = thin.strike_micros / MICROS
+            implied = Options(thin.put_call == "C", strike, found[0], left, found[1]).implied_volatility(middle[rows])
+            if (known := np.isfinite(implied)).any():
+                strikes, which = np.unique(strike[known], return_inverse=True)
+                volatility[rows] = np.interp(strike, strikes, np.bincount(which, implied[known]) / np.bincount(which))
+    return Surface(replace(options, forward=forward, discount=discount), volatility)
 
 
 def _groups(rows: Integers, keys: NDArray[Any]) -> list[Integers]:
