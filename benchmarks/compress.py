@@ -45,7 +45,7 @@ class Bench:
     def _measure_ours(self, case: Case, seconds: float, market: Path, day: date, known_bound: float) -> float:
         """Returns the better of its bound and that known."""
         with tempfile.TemporaryDirectory() as out:
-            words = ["cme", "compress"] if case.preset == CME else ["compress", "--progress"]
+            words = ["cme", "compress"] if case.preset == CME else ["compress", "--progress", "--no-normalise"]
             options = [f"--date={day}", f"--out={out}", f"--seconds={seconds}", f"--seed={self._args.seed}"]
             run = self._run([*words, str(market), *options], seconds)
             if not run.succeeded:

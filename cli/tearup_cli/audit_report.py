@@ -11,6 +11,7 @@ from tearup.service.record.recheck import recheck
 from tearup.service.record.record import Record
 from tearup.service.record.sources import Source
 from tearup.venues import venue_from
+from tearup_cli.searching import bound_of
 from tearup_cli.text_table import text_table
 
 
@@ -47,8 +48,8 @@ def _happenings(record: Record) -> Iterator[tuple[datetime, str]]:
             case RoundEntry(round=ended):
                 amounts = ""
                 if offer := ended.offer:
-                    benefit, bound = (to_text(cents, CENT_PLACES) for cents in (offer.benefit_cents, offer.bound_cents))
-                    amounts = f"; {offer.contracts:,} contracts, benefit {benefit}, bound {bound}"
+                    benefit = to_text(offer.benefit_cents, CENT_PLACES)
+                    amounts = f"; {offer.contracts:,} contracts, benefit {benefit}, {bound_of(offer)}"
                 yield ended.decided_at, f"Round {ended.number}: {ended.outcome}{amounts}"
                 for one in ended.consents.answers:
                     yield one.at, f"{one.member} ({one.login!r}) {one.what} of {one.firm}"

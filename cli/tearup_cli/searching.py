@@ -8,12 +8,14 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from tearup_cli.warnings import note, warn
 
 if TYPE_CHECKING:
     from tearup.compression import Progress
+    from tearup.cycle.rounds import Offer
     from tearup.domain.proposal import Proposal
 
 
@@ -64,6 +66,13 @@ def stopped_by_ctrl_c() -> Iterator[threading.Event]:
         signal.signal(signal.SIGINT, usual)
     if stop.is_set():
         note("Ctrl-C ended the search. The files hold the best proposal that it had found.")
+
+
+def bound_of(solved: Proposal | Offer) -> str:
+    """The bound that the gap is to."""
+    if normalised := solved.normalised:
+        return f"normalised total {normalised.total:,.1f} and its bound {normalised.bound:,.1f}"
+    return f"bound {Decimal(solved.bound_cents) / 100:,.2f}"
 
 
 def explain(proposal: Proposal) -> None:

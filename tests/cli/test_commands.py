@@ -63,7 +63,8 @@ def test_compress_writes_a_summary_and_each_firms_files(market, tmp_path, capsys
     assert run("compress", market, "--date", TODAY, "--out", tmp_path, "--gap", "1%", "--seed", 7, "--progress") == 0
 
     summary = json.loads((tmp_path / "summary.json").read_text())
-    assert summary["gap"] == pytest.approx(1 - summary["benefit"] / summary["bound"], abs=1e-9)
+    assert summary["gap"] == pytest.approx(1 - summary["normalised"]["total"] / summary["normalised"]["bound"])
+    assert summary["benefit"] < summary["bound"]
     assert summary["contracts"] == sum(abs(int(row[4])) for path in tmp_path.glob("*/trade.csv") for row in rows(path))
     assert " s: benefit " in capsys.readouterr().err
 

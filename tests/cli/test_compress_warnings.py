@@ -26,7 +26,7 @@ def test_a_series_priced_at_zero_does_not_trade_and_unlike_benefits_are_named(tm
         with (tmp_path / "firms" / f"{firm}.csv").open("wb") as sink:
             write_positions(book, sink)
 
-    assert main(["compress", str(tmp_path), f"--date={TODAY}", f"--out={tmp_path / 'out'}"]) == 0
+    assert main(["compress", str(tmp_path), f"--date={TODAY}", f"--out={tmp_path / 'out'}", "--no-normalise"]) == 0
 
     assert (tmp_path / "out/A/trade.csv").read_text().splitlines()[1:] == [f"SPX,{NEAR.expiry},4000.000,C,-5,10.00"]
     said = capsys.readouterr().err

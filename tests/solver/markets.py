@@ -1,16 +1,20 @@
 """Seeded made-up markets for the optimiser."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
 
+from tearup import compression
 from tearup.domain.audit import audit
 from tearup.domain.submission import Limit
 from tearup.venues import CBOE
 from tearup.venues.cboe.market_folder import read_market
 from tearup.venues.cboe.practice import write_practice_market
 from tests.builders import TODAY, call, integers, prices, submission
+
+compress = partial(compression.compress, normalise=False)  # so that the search maximises the benefits as given
 
 
 def tiny_market(seed, sizes=(0, 1, -1, 0.5, 0.333333, -1.25, 0.000001)):

@@ -5,11 +5,10 @@ import sys
 import pulp
 import pytest
 
-from tearup.compression import compress
 from tearup.domain.audit import audit
 from tearup_solver import cbc, stages
 from tearup_solver.deadline import Deadline
-from tests.solver.markets import best_by_brute_force, tiny_market
+from tests.solver.markets import best_by_brute_force, compress, tiny_market
 
 
 def test_the_solver_class_keeps_every_digit():

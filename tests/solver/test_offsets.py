@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from benchmarks.generator.markets import PRESETS, write_market
-from tearup.compression import compress
 from tearup.compression.problem import anonymise
 from tearup.domain.audit import audit
 from tearup.domain.proposal import Shortfall
@@ -19,6 +18,7 @@ from tearup_solver.coarse import stuck
 from tearup_solver.presolve import presolve
 from tearup_solver.searched import overbearing
 from tests.builders import TODAY, integers
+from tests.solver.markets import compress
 
 FIRM = "FIRM02"
 

@@ -1,14 +1,12 @@
 """Tiny markets, where the right answer is known."""
 
 from collections import Counter
-from dataclasses import replace
 
 import pytest
 
-from tearup.compression import compress
 from tearup.domain.audit import audit
 from tests.builders import call, prices, put, submission
-from tests.solver.markets import best_by_brute_force, tiny_market
+from tests.solver.markets import best_by_brute_force, compress, tiny_market
 
 CALL, PUT = call(4000), put(4000)
 PRICES = prices({CALL: 10, PUT: 10})
@@ -82,18 +80,3 @@ def test_a_seed_gives_the_same_tie_break_in_any_upload_order():
             compress(dict(items), PRICES, seconds=30, seed=seed) for items in (books.items(), reversed(books.items()))
         )
         assert one.trading_firms == other.trading_firms
-
-
-def test_with_normalised_benefits_a_firm_gains_nothing_by_inflating_its_own():
-    def firm(call_benefit, put_benefit):
-        return submission({CALL: (5, 1000, call_benefit), PUT: (5, 1000, put_benefit)}, {"none": (-99, 99, [1, 1])})
-
-    contra = submission({CALL: (-5, 1000, 1), PUT: (-5, 1000, 1)}, {"none": (-99, 99, [1, 1])})
-    honest = {"A": firm(30, 10), "B": firm(10, 30), "C": contra}
-    inflated = honest | {"A": replace(honest["A"], benefit_cents=1000 * honest["A"].benefit_cents)}
-
-    def closed_by_a(books, normalise):
-        return compress(books, PRICES, seconds=30, seed=1, normalise=normalise).traded_qty["A"].tolist()
-
-    assert closed_by_a(inflated, normalise=False) == [-5, -5]
-    assert closed_by_a(inflated, normalise=True) == closed_by_a(honest, normalise=True) == [-5, 0]

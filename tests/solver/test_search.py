@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from benchmarks.limit_kinds import KINDS, with_kind
-from tearup.compression import compress, true_bound
+from tearup.compression import true_bound
 from tearup.domain.audit import audit
 from tearup.domain.proposal import Shortfall
 from tearup_solver import climb, guide, search, stages
 from tearup_solver.pace import Pace
-from tests.solver.markets import benefit_cents, tightened
+from tests.solver.markets import benefit_cents, compress, tightened
 
 
 def test_each_report_is_audited_and_better_and_the_search_stops_at_its_target(market):

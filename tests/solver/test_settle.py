@@ -6,7 +6,6 @@ from itertools import chain, repeat
 import numpy as np
 import pytest
 
-from tearup.compression import compress
 from tearup.compression.problem import anonymise
 from tearup.compression.translation import Translation
 from tearup.domain.proposal import Shortfall
@@ -18,7 +17,7 @@ from tearup_solver.presolve import presolve
 from tearup_solver.rounding import rounded
 from tearup_solver.settle import Settled, settle
 from tearup_solver.walk import Walk
-from tests.solver.markets import cut_limits
+from tests.solver.markets import compress, cut_limits
 
 
 @pytest.mark.parametrize("groups", [[0, 0, 0], [0, 1, 1]], ids=["in one expiry", "across expiries"])

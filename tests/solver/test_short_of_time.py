@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from benchmarks.limit_kinds import KINDS, with_kind
-from tearup.compression import compress
 from tearup.compression.problem import anonymise
 from tearup.domain.audit import audit
 from tearup_solver import Legs, Limits, Problem, blocks, cbc, climb, reduction, stages
@@ -19,6 +18,7 @@ from tearup_solver.retreat import retreat
 from tearup_solver.rounding import rounded
 from tearup_solver.settle import Settled, settle
 from tearup_solver.waves import Waves
+from tests.solver.markets import compress
 
 
 class NearlyOver(Deadline):

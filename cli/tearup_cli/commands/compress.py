@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from tearup.errors import Refused
 from tearup_cli import arguments
-from tearup_cli.searching import ProgressLine, explain, stopped_by_ctrl_c
+from tearup_cli.searching import ProgressLine, bound_of, explain, stopped_by_ctrl_c
 from tearup_cli.warnings import warn
 
 if TYPE_CHECKING:
@@ -42,7 +42,8 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--gap", type=arguments.share, metavar="G", help="stop this near the bound, as 0.001 or 0.1%% (default: 0.01%%)"
     )
-    parser.add_argument("--normalise", action="store_true", help="put every firm's benefits on one scale")
+    normalise = "put every firm's benefits on one scale (default: on)"
+    parser.add_argument("--normalise", action=argparse.BooleanOptionalAction, default=True, help=normalise)
     parser.add_argument("--progress", action="store_true", help="print each better proposal's benefit as it is found")
     arguments.add_venue(parser)
 
@@ -114,6 +115,7 @@ def _write(out: Path, market: Market, proposal: Proposal) -> None:
         "gap": proposal.gap,
         "contracts": proposal.contracts,
         "seed": proposal.seed,
+        "normalised": proposal.normalised and vars(proposal.normalised),
     }
     summary.write_text(json.dumps(figures, indent=2) + "\n")
 
@@ -123,5 +125,5 @@ def _outcome(market: Market, proposal: Proposal) -> str:
     return (
         f"{proposal.contracts:,} of {held:,} contracts close, at {len(proposal.trading_firms)} of"
         f" {len(market.submissions)} firms.\nBenefit {proposal.benefit_cents / 100:,.2f},"
-        f" bound {proposal.bound_cents / 100:,.2f}, gap {proposal.gap:.4%}, seed {proposal.seed}."
+        f" {bound_of(proposal)}, gap {proposal.gap:.4%}, seed {proposal.seed}."
     )

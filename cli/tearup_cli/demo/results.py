@@ -32,7 +32,7 @@ def results(deployment: Deployment, cycle: Cycle) -> str:
     return (
         f"{text_table(rows, right=range(1, 6))}\n\n"
         f"{proposal.contracts:,} contracts {fall} {freed}. "
-        f"The bound is {_money(proposal.bound_cents)}, so the gap is {proposal.gap:.3%}."
+        f"The gap to the best possible is at most {proposal.gap:.3%}."
         f"{f' {proposal.shortfall.explained(_MORE_TIME)}' if proposal.shortfall else ''}"
     )
 

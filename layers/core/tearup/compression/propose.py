@@ -33,13 +33,14 @@ def compress(
     seconds: float,
     seed: int,
     gap_target: float = DEFAULT_GAP_TARGET,
-    normalise: bool = False,
+    normalise: bool = True,
     on_improvement: Callable[[Proposal], None] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
 ) -> Proposal:
     """The best audited proposal found in `seconds`, or sooner if the gap reaches its target or the search stalls.
 
+    With `normalise`, no firm gains by the units of its benefits, and `gap` is that of the normalised total.
     `on_improvement` gets the first proposal with trades and then a better one now and again, each audited.
     The one returned may be better than the last that it got. `on_progress` hears of every new stage and gain.
     Setting `stop` ends the search as its deadline would.
@@ -72,7 +73,7 @@ def search(
     """Solves, and gives the translation its bound in the firms' own units. `settings` are those of `solve`."""
     ends, own = time.monotonic() + seconds, translation.in_own_units
     true_bound = TrueBound(own, ends, stop) if translation.may_open else None
-    if translation.problem is not own:
+    if true_bound:
         translation.own_bound = loose_bound(own)
 
     def report(result: Result) -> None:

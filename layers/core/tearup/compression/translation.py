@@ -7,11 +7,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from tearup.compression.normalise import normalised
+from tearup.compression.normalise import Scales
 from tearup.compression.problem import anonymise
 from tearup.domain.audit import audit
 from tearup.domain.listing import Prices
-from tearup.domain.proposal import Proposal, Shortfall
+from tearup.domain.proposal import Normalised, Proposal, Shortfall
 from tearup.domain.submission import Submission
 from tearup.domain.units import Integers
 from tearup_solver import Result, Status
@@ -28,11 +28,13 @@ class Translation:
         self._market = anonymise(submissions, prices, seed)
         self.in_own_units = self.problem = self._market.problem
         self.may_open = bool(self._market.opening_cost.any())
+        # Where firms may open, the service gives the benefits, and they are all on one scale.
+        self._scales = Scales.of(self.in_own_units) if normalise and not self.may_open else None
         if self.may_open:
             self.problem = self._market.with_opening_costs()
-        elif normalise:
-            self.problem = normalised(self.in_own_units)
-        self.own_bound: float | None = None  # in the firms' own units, where the search's objective is in others
+        elif self._scales:
+            self.problem = self._scales.problem
+        self.own_bound: float | None = None  # where firms may open: the bound without the search's charge for that
         self._audited = {firm: np.zeros_like(own.qty) for firm, own in submissions.items()}, 0.0
 
     def proposal(self, result: Result) -> Proposal:
@@ -45,11 +47,16 @@ class Translation:
         traded_qty, objective = self._audited
         benefit, is_proven = self._benefit_cents(traded_qty), result.status is Status.OPTIMAL and not breaches
         bound = (benefit if is_proven else result.bound) if self.own_bound is None else self.own_bound
+        normalised = None
+        if self._scales:
+            normalised = Normalised(objective, objective if is_proven else result.bound)
+            bound = self._scales.most_benefit(normalised.bound)
         gap = 0.0 if is_proven else _short_of(result.reach, objective)
         if self.may_open and result.reach == result.bound:
             own_gap = _short_of(bound, benefit) if bound >= 1 else 0.0
             gap = own_gap if own_gap < gap + FAR else gap  # with no time to find the true bound, `bound` is loose
-        return Proposal(traded_qty, benefit, max(benefit, math.floor(bound)), gap, self._seed, _shortfall(result, gap))
+        bound_cents = max(benefit, math.floor(bound))
+        return Proposal(traded_qty, benefit, bound_cents, gap, self._seed, _shortfall(result, gap), normalised)
 
     def _benefit_cents(self, traded_qty: Mapping[str, Integers]) -> int:
         closed = {firm: abs(own.qty) - abs(own.qty + traded_qty[firm]) for firm, own in self._submissions.items()}

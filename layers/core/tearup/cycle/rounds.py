@@ -11,7 +11,7 @@ from tearup.cycle.consents import Consents, StoredConsents
 from tearup.cycle.settings import Settings
 from tearup.cycle.uploads import Receipt, Request
 from tearup.domain.firm import PRACTICE_CONTRA
-from tearup.domain.proposal import Proposal, Shortfall
+from tearup.domain.proposal import Normalised, Proposal, Shortfall
 
 # An audit writes each firm's files again, so a change to what they hold needs a new number. Layout 1 gave the most
 # that is fair however few firms held the contracts, and gave the practice contra only to a firm that was alone.
@@ -46,6 +46,7 @@ class Offer:
     gap: float
     layout: int = 1  # of the firms' files
     shortfall: Shortfall | None = None
+    normalised: Normalised | None = None
 
     @classmethod
     def of(cls, proposal: Proposal, version_id: str) -> Self:
@@ -58,6 +59,7 @@ class Offer:
             gap=proposal.gap,
             layout=LAYOUT,
             shortfall=proposal.shortfall,
+            normalised=proposal.normalised,
         )
 
 

@@ -13,7 +13,7 @@ MOST_WORKERS = 40  # that a Step Functions Map runs at once
 class Settings:
     solve_seconds: float = MOST_SOLVE_SECONDS
     gap_target: float | None = None  # None leaves it to the optimiser
-    normalise: bool = False
+    normalise: bool = True
     second_round: bool = False  # Rule 6.10 has no such step
     scan: Scan = field(default_factory=Scan)  # where the service computes firms' risk
     workers: int = 1  # solver functions that search at once

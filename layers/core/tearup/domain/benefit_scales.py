@@ -25,5 +25,5 @@ def unlike_scales(submissions: Mapping[str, Submission]) -> str:
     return (
         f"Firms' benefits differ in scale: a contract's is about {float(f'{ratio:.2g}'):,.0f} times as large at {most} "
         f"as at {least}. Normalising is off, so the larger figures decide who trades. "
-        "Use --normalise to put them on one scale."
+        "Turn it on to put them on one scale."
     )

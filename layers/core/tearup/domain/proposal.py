@@ -37,14 +37,23 @@ _EXPLANATIONS = {
 }
 
 
+@dataclass(frozen=True)
+class Normalised:
+    """What is maximised when benefits are normalised: at every firm, an average contract counts for 1."""
+
+    total: float
+    bound: float  # no proposal within the limits has a greater total
+
+
 @dataclass(frozen=True, eq=False)
 class Proposal:
     traded_qty: Mapping[str, Integers]  # by firm, one for each position of its submission; a buy is positive
     benefit_cents: int  # all firms' benefit, each in its own units
     bound_cents: int  # no proposal within the limits has more benefit than this
-    gap: float  # the share of the objective's bound that was not reached
+    gap: float  # the share of its bound that what is maximised did not reach
     seed: int  # replays the random tie-break
     shortfall: Shortfall | None = None
+    normalised: Normalised | None = None  # None if the benefit itself is maximised
 
     @property
     def trading_firms(self) -> list[str]:

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from tearup.domain.listing import Gap, Listing, OnFutures, Prices
 from tearup.domain.matching import Book
-from tearup.domain.proposal import Proposal, Shortfall
+from tearup.domain.proposal import Normalised, Proposal, Shortfall
 from tearup.domain.series import SeriesArray
 from tearup.domain.submission import Coefficients, Limit, Submission
 from tearup.formats.parquet import read_table, series_columns, series_from, write_table
@@ -109,6 +109,7 @@ def dump_proposal(proposal: Proposal) -> bytes:
         gap=proposal.gap,
         seed=proposal.seed,
         shortfall=proposal.shortfall,
+        normalised=proposal.normalised and vars(proposal.normalised),
     )
 
 
@@ -117,7 +118,9 @@ def load_proposal(data: bytes) -> Proposal:
     rows = zip(table["firm"].to_pylist(), table["traded_qty"], strict=True)
     traded_qty = {firm: qty.values.to_numpy() for firm, qty in rows}
     shortfall = Shortfall(why) if (why := facts.get("shortfall")) else None
-    return Proposal(traded_qty, facts["benefit_cents"], facts["bound_cents"], facts["gap"], facts["seed"], shortfall)
+    normalised = Normalised(**figures) if (figures := facts.get("normalised")) else None
+    benefit, bound = facts["benefit_cents"], facts["bound_cents"]
+    return Proposal(traded_qty, benefit, bound, facts["gap"], facts["seed"], shortfall, normalised)
 
 
 def dump_books(books: Mapping[str, Book]) -> bytes:

@@ -16,6 +16,7 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tearup.domain.models.black76 import Floats
 from tearup.domain.models.stress import PRICE_RANGE, VOLATILITY_RANGE, Modelled
@@ -87,7 +88,7 @@ def envelope(contracts: Modelled, most_trade: Integers, most_loss: float, most_c
 def _fine_enough(contracts: Modelled, most_trade: Integers, most_loss: float, most_columns: int) -> "_Spline":
     """Sizes are tried on a sample that is drawn evenly from the contracts held, in order of expiry and strike."""
     options = contracts.take(slice(None)).options
-    order = np.lexsort((options.strike, options.years))
+    order = np.lexsort(np.array([options.strike, options.years]))
     rows, weights = _sample(np.abs(most_trade[order]))
     gains, side = contracts.take(order[rows]).gains(_VOLATILITY_MOVES, _PRICE_MOVES), np.sign(most_trade[order[rows]])
     for size in [size for size in _SIZES if size.columns <= most_columns] or _SIZES[:1]:
@@ -177,7 +178,7 @@ def _shares(basis: Floats) -> Floats:
     return np.asarray((basis / np.square(basis).sum(axis=1, keepdims=True)).astype(np.float32))
 
 
-def _sag(excess: Floats, axis: int) -> Floats:
+def _sag(excess: NDArray[np.float32], axis: int) -> NDArray[np.float32]:
     """The second difference, where it shows that the excess may be greater between the points than at them."""
     ends = [(1, 1) if one == axis else (0, 0) for one in range(excess.ndim)]
     return np.pad(np.maximum(-np.diff(excess, 2, axis=axis), 0), ends, "edge")

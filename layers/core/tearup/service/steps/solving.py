@@ -101,8 +101,10 @@ class Solver:
             self.kept = proposal
 
     def _is_news(self, new: Proposal, kept: Proposal) -> bool:
-        """Two runs' gaps may be to different bounds, so they decide only where benefit is not what is sought."""
-        gain = kept.gap - new.gap if self._cycle.settings.normalise else new.benefit_cents - kept.benefit_cents
+        """Two runs' gaps may be to different bounds, so what is maximised decides."""
+        gain: float = new.benefit_cents - kept.benefit_cents
+        if new.normalised and kept.normalised:
+            gain = new.normalised.total - kept.normalised.total
         return gain > 0 or (gain == 0 and (new.gap, new.shortfall) != (kept.gap, kept.shortfall))
 
     def _checkpoint(self, proposal: Proposal) -> None:

@@ -32,9 +32,8 @@ class CboeMarket(Market):
         write_proposal_files(folder, submission, self.prices, traded_qty, token)
         review = review_of(submission, traded_qty, firm_totals(submission, self.prices, traded_qty))
         contracts = modelled_by(self.prices, self.day, submission.series) if traded_qty.any() else None
-        return replace(
-            review, effect=Effect.of(traded_qty, self.prices.contract_price_cents(submission.series), contracts)
-        )
+        price_cents = self.prices.contract_price_cents(submission.series)
+        return replace(review, effect=Effect.of(traded_qty, price_cents, contracts))
 
     def clearing_files(self, cycle: Cycle, trades: Trades, next_day: date) -> Iterator[tuple[str, Callable[[], bytes]]]:
         assert cycle.decided_at
