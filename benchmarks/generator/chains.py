@@ -16,10 +16,10 @@ _INDEX_LEVEL, _CARRY = 6000.0, 0.03
 _FIRST_FRIDAY = 10  # days from the business date
 
 
-def even_chain(expiries: int, strikes: int) -> Chain:
+def even_chain(expiries: int, strikes: int, day: date = BUSINESS_DATE) -> Chain:
     """Half the expiries are a week apart and the rest four weeks. Each has its strikes evenly spaced."""
     weeks = np.cumsum([0] + [1] * (expiries // 2) + [4] * (expiries - expiries // 2 - 1))
-    return _priced((days, np.linspace(*_reach(days), strikes) // 5 * 5) for days in _FIRST_FRIDAY + 7 * weeks)
+    return _priced(((days, np.linspace(*_reach(days), strikes) // 5 * 5) for days in _FIRST_FRIDAY + 7 * weeks), day)
 
 
 def listed_chain() -> Chain:
@@ -45,14 +45,14 @@ def _listed_strikes(days: int) -> Floats:
     return np.asarray(strikes[strikes % step == 0])
 
 
-def _priced(strikes_by_days: Iterable[tuple[int, Floats]]) -> Chain:
+def _priced(strikes_by_days: Iterable[tuple[int, Floats]], day: date = BUSINESS_DATE) -> Chain:
     series = SeriesArray.of(
-        Series("SPXW", BUSINESS_DATE + timedelta(int(days)), int(strike) * MICROS, put_call)
+        Series("SPXW", day + timedelta(int(days)), int(strike) * MICROS, put_call)
         for days, strikes in strikes_by_days
         for strike in np.unique(strikes)
         for put_call in "CP"
     )
-    years = (series.expiry - np.datetime64(BUSINESS_DATE)).astype(np.float64) / DAYS_A_YEAR
+    years = (series.expiry - np.datetime64(day)).astype(np.float64) / DAYS_A_YEAR
     strike, forward = series.strike_micros / MICROS, _INDEX_LEVEL * np.exp(_CARRY * years)
     options = Options(series.put_call == "C", strike, forward, years)
     moneyness = np.log(strike / forward) / np.sqrt(years + 0.02)

@@ -13,6 +13,7 @@ Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
 
 DAYS_A_YEAR = 365
+QUICK_ERROR = 3e-9  # of the forward
 
 # The range searched for volatility times the root of time. At the low end an option is worth its intrinsic value.
 _LEAST_DEVIATION = 1e-9
@@ -45,7 +46,7 @@ class Options:
         return self.discount * (self._intrinsic() + self._time_value(self._deviation(volatility), normal_cdf))
 
     def quick_price(self, volatility: Floats | float) -> Floats:
-        """Many times faster than `price`, and within three billionths of the forward of it."""
+        """Many times faster than `price`, and within `QUICK_ERROR` of it."""
         return self.discount * (self._intrinsic() + self._time_value(self._deviation(volatility), _tabled_cdf))
 
     def greeks(self, volatility: Floats | float) -> Greeks:

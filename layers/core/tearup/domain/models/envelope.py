@@ -18,7 +18,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from tearup.domain.models.black76 import Floats
+from tearup.domain.models.black76 import QUICK_ERROR, Floats
 from tearup.domain.models.stress import PRICE_RANGE, VOLATILITY_RANGE, Modelled
 from tearup.domain.units import Integers
 
@@ -81,7 +81,8 @@ def envelope(contracts: Modelled, most_trade: Integers, most_loss: float, most_c
     side, values = np.sign(most_trade), np.empty((spline.columns, len(contracts)))
     for rows, part in contracts.in_parts():
         fitted, lowering = spline.fit(part.gains(_VOLATILITY_MOVES, _PRICE_MOVES), side[rows])
-        values[:, rows] = fitted - side[rows] * lowering
+        doubt = 2 * QUICK_ERROR * part.options.forward * part.multiplier  # a gain is the difference of two prices
+        values[:, rows] = fitted - side[rows] * (lowering + doubt)
     return Envelope(*spline.places, values)
 
 
