@@ -80,8 +80,8 @@ def _has_no_reader() -> bool:
 def _parser(words: list[str], started: float) -> argparse.ArgumentParser:
     """Only the command that is asked for is loaded."""
     asked = next((word for word in words if not word.startswith("-")), None)
-    if asked in FIRMS_COMMANDS:  # a quote table's fits are small, and waiting threads make them five times dearer
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A quote table's fits are small, and the optimiser has threads of its own. Those of the BLAS would only wait.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     parser = _Parser(prog="tearup", description="Portfolio compression for listed options.")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     is_light = not find_spec("tearup_local")  # as light/ installs it

@@ -66,7 +66,8 @@ class TearupStack(Stack):
         functions.let_call("clear", "notify")
         functions.let_call("watch", "notify")
         functions.let_call("portal", "consent")
-        functions["portal"].add_environment("OPENBLAS_NUM_THREADS", "1")  # it sees two cores, but has one to use
+        for name in ("portal", "propose", "solve"):  # two see more cores than they have, and one has its own threads
+            functions[name].add_environment("OPENBLAS_NUM_THREADS", "1")
         bus.grant_put_events_to(functions["clear"])
         self._on_uploads(storage, functions)
         api.route(functions, logins)

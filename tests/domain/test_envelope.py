@@ -29,7 +29,7 @@ def gains(contracts, price_move, volatility_move):
 def most_loss(columns, most_trade, gain):
     """Of the worst trades that the columns allow: what an optimiser that sought that scenario's loss would find."""
     bounds = np.sort([most_trade, 0 * most_trade], axis=0).T
-    return -linprog(gain, -columns, np.full(len(columns), LIMIT), bounds=bounds).fun
+    return -linprog(gain, -columns, np.full(len(columns), LIMIT), bounds=bounds, method="highs-ipm").fun
 
 
 @pytest.mark.parametrize("most_columns", [12, 1000])

@@ -1,10 +1,14 @@
 """The equations of an interior-point step, against plain dense algebra."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from scipy import sparse
 
 from tearup_solver import Legs, Limits, Problem
 from tearup_solver.blocks import Blocks
+from tearup_solver.border import Bordered, equations_of
 from tearup_solver.crew import Crew
 from tearup_solver.kernels import cholesky
 from tearup_solver.layout import Layout
@@ -35,6 +39,12 @@ def bucketed_model(buckets, share_held=0.9):
     return presolve(Problem(legs, limits))[0]
 
 
+def dense_equations(model, freedom):
+    buys, in_series = model.matrix.toarray() * model.side, model.series[:, None] == np.arange(len(model.net))
+    totals = (buys * freedom) @ in_series
+    return (buys * freedom) @ buys.T - (totals / (freedom @ in_series)) @ totals.T + 1e-3 * np.eye(len(buys))
+
+
 @pytest.mark.parametrize("spread", [0, 4, 12])
 @pytest.mark.parametrize("share_held", [0.9, 0.3])
 @pytest.mark.parametrize("buckets", BUCKETS)
@@ -42,14 +52,30 @@ def test_any_layout_of_limits_gives_the_dense_answer(buckets, share_held, spread
     model, random = bucketed_model(buckets, share_held), np.random.default_rng(2)
     blocks, rows = Blocks(model, Crew(1)), len(model.minimum)
     freedom, usage = np.exp(spread * (random.random(model.size) * 2 - 2)), random.normal(size=rows)
-    buys, in_series = model.matrix.toarray() * model.side, model.series[:, None] == np.arange(len(model.net))
-    totals = (buys * freedom) @ in_series
-    dense = (buys * freedom) @ buys.T - (totals / (freedom @ in_series)) @ totals.T + 1e-3 * np.eye(rows)
 
     blocks.factor(np.ones(model.size), np.ones(rows))  # nothing of an earlier step may be left
     blocks.factor(freedom, np.full(rows, 1e-3))
 
-    np.testing.assert_allclose(dense @ blocks.solve(usage), usage, atol=1e-6)
+    np.testing.assert_allclose(dense_equations(model, freedom) @ blocks.solve(usage), usage, atol=1e-6)
+
+
+@pytest.mark.parametrize("spread", [0, 4, 12])
+@pytest.mark.parametrize("inner", [True, False])
+def test_dense_limits_in_a_border_give_the_dense_answer(inner, spread):
+    """Three owners have them, one of which has a second leg in some series."""
+    model, random = bucketed_model("alike", 0.7), np.random.default_rng(2)
+    model = replace(model, owner=np.minimum(model.owner, FIRMS - 2))
+    added = random.uniform(-1, 1, (120, model.size)) * (model.owner == np.repeat([3, 0, 2], 40)[:, None])
+    matrix = sparse.vstack([model.matrix, added] if inner else [sparse.csc_array(added)], format="csc")
+    rows = matrix.shape[0]
+    model = replace(model, matrix=sparse.csc_array(matrix), minimum=-np.ones(rows), maximum=np.ones(rows))
+    equations = equations_of(model, Crew(2))
+    freedom, usage = np.exp(spread * (random.random(model.size) * 2 - 2)), random.normal(size=rows)
+
+    equations.factor(freedom, np.full(rows, 1e-3))
+
+    assert isinstance(equations, Bordered)
+    np.testing.assert_allclose(dense_equations(model, freedom) @ equations.solve(usage), usage, atol=1e-6)
 
 
 def test_series_are_batched_by_bucket_and_a_buckets_limits_reach_no_other():

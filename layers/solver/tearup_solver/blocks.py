@@ -5,9 +5,11 @@ to be factored together.
 """
 
 import numpy as np
+from scipy.linalg import solve_triangular
 
 from tearup_solver.crew import Crew
 from tearup_solver.kernels import cholesky, normal
+from tearup_solver.kernels.arrays import Indices
 from tearup_solver.layout import Layout
 from tearup_solver.model import Model
 from tearup_solver.problem import Floats, Integers
@@ -62,17 +64,34 @@ class Blocks:
 
     def solve(self, usage: Floats) -> Floats:
         """The change in the limits' prices that goes with this change in their usage."""
-        prices, shared, halfway = np.empty_like(usage), usage[self._shared], []
+        return self.backwards(self.forwards(usage))
+
+    def forwards(self, usage: Floats) -> Floats:
+        """The first half of `solve`, for one change in usage or for a column of each of many."""
+        halfway, shared = np.empty_like(usage), usage[self._shared]
         for block in self._blocks:
-            values = np.append(usage[block.own], np.zeros(len(block.shared)))
-            cholesky.solve_forwards(block.factors, block.firsts, len(block.own), values)
+            values = np.concatenate([usage[block.own], np.zeros((len(block.shared), *usage.shape[1:]))])
+            _solve_forwards(block.factors, block.firsts, len(block.own), values)
             shared[block.shared] += values[len(block.own) :]
-            halfway.append(values)
-        cholesky.solve_forwards(self._factors, self._firsts, len(shared), shared)
+            halfway[block.own] = values[: len(block.own)]
+        _solve_forwards(self._factors, self._firsts, len(shared), shared)
+        halfway[self._shared] = shared
+        return halfway
+
+    def backwards(self, halfway: Floats) -> Floats:
+        prices, shared = np.empty_like(halfway), halfway[self._shared]
         cholesky.solve_backwards(self._factors, self._firsts, len(shared), shared)
         prices[self._shared] = shared
-        for block, values in zip(self._blocks, halfway, strict=True):
-            values[len(block.own) :] = shared[block.shared]
+        for block in self._blocks:
+            values = np.append(halfway[block.own], shared[block.shared])
             cholesky.solve_backwards(block.factors, block.firsts, len(block.own), values)
             prices[block.own] = values[: len(block.own)]
         return prices
+
+
+def _solve_forwards(factors: Floats, firsts: Indices, pivots: int, values: Floats) -> None:
+    if values.ndim == 1:
+        cholesky.solve_forwards(factors, firsts, pivots, values)
+    elif pivots:
+        values[:pivots] = solve_triangular(factors[:pivots, :pivots], values[:pivots], lower=True, check_finite=False)
+        values[pivots:] -= factors[pivots:, :pivots] @ values[:pivots]

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from tearup_solver.blocks import Blocks
+from tearup_solver.border import equations_of
 from tearup_solver.bound import reduced_benefit, usable
 from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
@@ -50,7 +50,8 @@ class Relaxer:
     """Solves the linear relaxation, or gets as near as there is time to. `roomier` multiplies the cushions."""
 
     def __init__(self, model: Model, crew: Crew, roomier: float = 1.0) -> None:
-        self._model, self._interior = model, Interior(model, crew, roomier) if Blocks.can_factor(model) else None
+        equations = equations_of(model, crew)
+        self._model, self._interior = model, Interior(model, equations, roomier) if equations else None
         self._answer: tuple[Floats, Floats] | None = None
 
     def cushioned(self, deadline: Deadline, spare_steps: float = 0) -> Guide:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tearup_solver.blocks import Blocks
-from tearup_solver.crew import Crew
+from tearup_solver.border import Bordered
 from tearup_solver.model import Model
 from tearup_solver.problem import Floats
 
@@ -41,8 +41,8 @@ class Interior:
     the prices of those bounds.
     """
 
-    def __init__(self, model: Model, crew: Crew, roomier: float = 1.0) -> None:
-        self._model, self._blocks = model, Blocks(model, crew)
+    def __init__(self, model: Model, equations: Blocks | Bordered, roomier: float = 1.0) -> None:
+        self._model, self._equations = model, equations
         self._unit = model.benefit_unit
         self._side, self._firsts = model.side.astype(np.float64), np.flatnonzero(np.diff(model.series, prepend=-1))
         reach = 1 + 2 * (model.magnitudes @ model.capacity)
@@ -85,7 +85,7 @@ class Interior:
         legs = self._model.size
         self._freedom = 1 / (self._pushes / self._room).sum(axis=0)
         self._series_freedom = self._per_series(self._freedom[:legs])
-        self._blocks.factor(self._freedom[:legs], self._freedom[legs:])
+        self._equations.factor(self._freedom[:legs], self._freedom[legs:])
         direction = self._best_direction(self._residuals(), landing=landing)
         # The sooner a step is blocked, the further it stays from the bound, or the next would be blocked at once.
         primal, dual = (length * (0.9 + 0.095 * length) for length in self._lengths(direction))
@@ -130,7 +130,7 @@ class Interior:
         pull = wanted / self._room
         free = freedom * (gain + pull[0] - pull[1])
         balanced, _ = self._balanced(free[:legs], excess)
-        row_prices = self._blocks.solve(model.by_row @ balanced - free[legs:] + overuse)
+        row_prices = self._equations.solve(model.by_row @ balanced - free[legs:] + overuse)
         quantity, series_prices = self._balanced(free[:legs] - freedom[:legs] * (row_prices @ model.matrix), excess)
         values = np.append(quantity, free[legs:] + freedom[legs:] * row_prices)
         return _Direction(values, row_prices, series_prices, pull - self._pushes / self._room * _both_ways(values))

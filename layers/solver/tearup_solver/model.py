@@ -16,6 +16,8 @@ from tearup_solver.problem import Flags, Floats, Integers
 # Far more than a float sum can be off by, as a share of the sum of its terms' sizes.
 ROUNDING = 1e-11
 _CUSHION_PER_SHARER = 0.4
+_CUSHION_PER_DENSE_SHARER = 0.05  # such rows are nearly alike, so room in one is room in its neighbours
+_FEWEST_DENSE = 32  # of one owner's rows: with fewer, gathering its legs takes longer than dense products save
 _NARROWEST = 32
 
 
@@ -71,7 +73,16 @@ class Model:
 
         Room in a row that groups share helps each of them to move, and is paid for only once.
         """
-        return 1 + _CUSHION_PER_SHARER * (self.sharers - 1.0)
+        return np.asarray(1 + np.where(self.dense, _CUSHION_PER_DENSE_SHARER, _CUSHION_PER_SHARER) * (self.sharers - 1))
+
+    @cached_property
+    def dense(self) -> Flags:
+        """The rows that cover most of one owner's legs, where it has scores of such, as a range of scenarios gives."""
+        rows = self.by_row
+        owners = self.owner[rows.indices]
+        owner, last_owner = (extreme.reduceat(owners, rows.indptr[:-1]) for extreme in (np.minimum, np.maximum))
+        covers = (owner == last_owner) & (2 * np.diff(rows.indptr) > np.bincount(self.owner)[owner])
+        return np.asarray(covers & (np.bincount(owner, covers)[owner] >= _FEWEST_DENSE))
 
     @cached_property
     def benefit_unit(self) -> float:
