@@ -48,9 +48,9 @@ def _measure(quotes: Path, business_date: date, accounts: int) -> None:
         limits.write_text(_LIMITS)
         trades.write_text("class,expiry,strike,put_call,trade_qty,trade_price\n")
         day = "--quotes", quotes, "--date", business_date
-        _timed("prepare", book, *day, "--limits", limits, "--out", positions)
+        _timed("prepare", book, *day, "--account", 0, "--limits", limits, "--out", positions)
         _timed("check", positions, *day, "--trades", trades)
-        _timed("capital", book, *day, "--trades", trades, "--json")
+        _timed("capital", book, *day, "--account", 0, "--leave-unquoted", "--trades", trades, "--json")
 
 
 def main() -> None:

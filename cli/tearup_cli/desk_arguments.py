@@ -14,6 +14,8 @@ def add_book(parser: argparse.ArgumentParser, quotes: str = "your quote table") 
     parser.add_argument("book", type=Path, metavar="BOOK", help=_BOOK)
     parser.add_argument("--quotes", type=Path, required=True, metavar="Q", help=quotes)
     arguments.add_reading(parser)
+    account = "the account that your trades clear in; needed if the book has options in several (default: the book's)"
+    parser.add_argument("--account", default="", metavar="ID", help=account)
     single = "a class whose underlying is one stock, for SA-CCR; may be repeated (default: all are indexes)"
     parser.add_argument("--single-name", action="append", default=[], metavar="CLASS", help=single)
 

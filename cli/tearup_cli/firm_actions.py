@@ -57,6 +57,7 @@ def _run(api: ApiClient, args: Namespace) -> str:
         may_answer=args.approve_if_checked,
         leave_unquoted=args.leave_unquoted,
         single_names=tuple(args.single_name),
+        account=args.account,
     )
     return Run(api, plan, lambda line: print(line, flush=True)).to_the_end()
 

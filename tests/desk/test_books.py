@@ -2,6 +2,7 @@
 
 import gzip
 import io
+from contextlib import nullcontext
 from datetime import date
 
 import pytest
@@ -19,8 +20,8 @@ LISTING = prices({CALL: None, PUT: None}).listing
 C, P = "SPXW  211231C03900000", "SPX   220304P04002500"
 
 
-def read(content):
-    book = read_book(content, LISTING, DAY, CBOE)
+def read(content, account=""):
+    book = read_book(content, LISTING, DAY, CBOE, account=account)
     return list(zip(book.series, book.qty.tolist(), strict=True)), " ".join(book.notes)
 
 
@@ -42,7 +43,7 @@ def report(account, terms, quantities):
 CALL_TERMS = 'Sym="SPXW" CFI="OCEICS" MMY="20211231" StrkPx="3900"'
 REPORTS = [
     report(
-        "A", CALL_TERMS, '<Qty Typ="SOD" Long="99"/><Qty Typ="FIN" Long="1250" Short="10"/><Qty Typ="IAS" Long="5"/>'
+        "A", CALL_TERMS, '<Qty Typ="SOD" Long="99"/><Qty Typ="FIN" Long="1210" Short="10"/><Qty Typ="IAS" Long="5"/>'
     ),
     report("B", CALL_TERMS, '<Qty Typ="FIN" Short="40"/>'),
     report("A", 'Sym="SPX" SecTyp="OPT" MatDt="2022-03-04" PutCall="0" StrkPx="4002.50"', '<Qty Typ="FIN" Short="7"/>'),
@@ -54,7 +55,8 @@ FLEX = flex(
     (
         "U1",
         "20210629",
-        f'<Trade symbol="{C}" quantity="5"/>{held(C, 1250)}{held(C, 1250, level="LOT")}{held("SPY", 9, "STK")}',
+        f'<Trade symbol="{C}" quantity="5"/>{held(C, 1200)}{held(C, 1200, level="LOT")}{held("SPY", 9, "STK")}'
+        + held(P, -7),
     ),
     ("U2", "20210629", held(C, -50, level="LOT") + held(P, -7, level="LOT")),
 )
@@ -70,7 +72,7 @@ def workbook():
 
 BOOKS = {
     "symbols": table("Symbol,Quantity", f"{C},1200", f"{P},-7"),
-    "accounts": table("Account;OSI;Net Qty", f"A;{C};1250", f"A;{P};(7)", f"B;{C};-50", "Total;;1193"),
+    "accounts": table("Account;OSI;Net Qty", f"A;{C};1200", f"A;{P};(7)", f"B;{C};-50", "Total;;1143"),
     "columns": table(
         "Class,Expiry,Strike,Right,Qty", 'spxw,12/31/2021,"3,900",Call,"1,200"', "SPX,3/4/2022,4002.5,put,-7"
     ),
@@ -80,6 +82,7 @@ BOOKS = {
     "long and short": table("Symbol,Long,Short", f"{C},1230,30", f"{P},,-7"),
     "a side": table("Symbol,Side,Quantity", f"{C},Long,1200", f"{P},S,7"),
     "a side under any name": table("Symbol,Position,Quantity", f"{C},Long,1200", f"{P},Short,7"),
+    "a side with closed positions": table("Symbol,Way,Quantity", f"{C},Long,1200", f"{P},Short,7", f"{P},Zero,0"),
     "a short column under any name": table("Symbol,Long,Sold Short", f"{C},1200,", f"{P},,7"),
     "the right as a side": table(
         "Class,Expiry,Strike,Side,Qty",
@@ -131,11 +134,12 @@ BOOKS = {
         "SPX,2022-03-04,4002.5,P,-7,1,1,,,,,1",
     ),
 }
+ACCOUNTS = {"accounts": "A", "Flex XML": "U1", "FIXML": "A"}
 
 
 @pytest.mark.parametrize("kind", BOOKS)
 def test_every_kind_of_book_gives_the_same_positions(kind):
-    assert read(BOOKS[kind])[0] == [(CALL, 1200), (PUT, -7)]
+    assert read(BOOKS[kind], ACCOUNTS.get(kind.split(",")[0], ""))[0] == [(CALL, 1200), (PUT, -7)]
 
 
 @pytest.mark.parametrize(
@@ -229,3 +233,25 @@ def test_one_run_names_every_bad_row():
 def test_a_file_that_is_no_whole_book_is_refused(content, why):
     with pytest.raises(Refused, match=f"(?s){why}"):
         read(content)
+
+
+@pytest.mark.parametrize(
+    ("day", "as_of", "is_taken"),
+    [
+        ("2021-06-30", "2021-06-30", True),
+        ("2021-06-30", "2021-06-29", True),
+        ("2021-06-30", "2021-06-28", False),
+        ("2021-06-30", "2021-07-01", False),
+        ("2021-07-06", "2021-07-02", True),  # over a weekend and a holiday
+        ("2021-07-02", "2021-07-03", True),  # made on the Saturday
+    ],
+)
+def test_a_dated_book_is_of_the_business_date_or_the_trading_day_before(day, as_of, is_taken):
+    period = f'Statement,Data,Period,"June 1, 2021 - {date.fromisoformat(as_of):%B %d, %Y}"\nOpen'
+    for content in (
+        flex(("U1", as_of, held(C, 5))),
+        table("Business Date,Symbol,Qty", f"2021-06-01,{C},9", f"{as_of},{C},5"),
+        BOOKS["an activity statement"].replace(b"Open", period.encode(), 1),
+    ):
+        with nullcontext() if is_taken else pytest.raises(Refused, match=f"is as of {as_of}, so it does not show"):
+            assert str(read_book(content, LISTING, date.fromisoformat(day), CBOE).as_of) == as_of

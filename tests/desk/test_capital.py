@@ -123,3 +123,12 @@ def test_closing_trades_keep_the_sa_ccr_limit_just_if_they_do_not_raise_the_add_
         outcomes.add(is_kept := limit.minimum_cents <= 100 * traded @ values <= limit.maximum_cents)
         assert is_kept == (size(after) <= size(own.book.qty))
     assert outcomes == {True, False}
+
+
+def test_a_position_with_no_value_is_refused_unless_its_intrinsic_value_may_stand_in(tearup, desk):
+    (desk / "book.csv").write_bytes(book_of([0]) + b"SPXW211231C03000000,10\n")
+    command = "capital book.csv --quotes quotes.csv --date 2021-06-30 --json"
+
+    assert "no value for 1 position, such as SPXW 2021-12-31 3000 C on line 3" in tearup(command, status=1)
+    found = json.loads(tearup(f"{command} --leave-unquoted"))["before"]
+    assert found["cem_exposure"] == pytest.approx(10 * 100 * (4000 - 3000) + 0.06 * 10 * 100 * 3000, abs=20)

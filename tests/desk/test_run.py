@@ -43,6 +43,7 @@ class Service:
         proposal = {"round": 1, "has_trades": True, "answer": answer} if state == "review" else None
         sent = [one | {"counts_for": not at and one["request"] != "withdraw"} for at, one in enumerate(self.sent)]
         day = {"firm": "ALDER", "date": str(DAY), "state": state, "files_taken": ["multilateral"], "deadlines": {}}
+        day["clears_in"] = ["AL1", "A-1"]
         notices = [{"subject": "Outcome", "body": state}]
         return self._done(day | {"sent": sent, "proposal": proposal, "notices": notices, "outcome": None})
 
@@ -74,9 +75,9 @@ def service(desk):
     return Service(desk)
 
 
-def run(service, may_answer=True, out="days", pause=None):
+def run(service, may_answer=True, out="days", pause=None, account=""):
     files = {"book": Path("book.csv"), "quotes": QuoteFile(Path("quotes.csv")), "limits": Path("limits.toml")}
-    terms = {"service": "multilateral", "price_tolerance": Decimal("0.5"), "may_answer": may_answer}
+    terms = {"service": "multilateral", "price_tolerance": Decimal("0.5"), "may_answer": may_answer, "account": account}
     return Run(service, Plan(**files, **terms, venue=CBOE, out=Path(out)), print).to_the_end(pause or service.pause)
 
 
@@ -136,11 +137,50 @@ def test_any_doubt_leaves_the_answer_to_a_person(service, doubt):
     assert service.answers == []
 
 
-def test_a_warning_about_the_book_is_a_doubt(service, desk):
-    (desk / "book.csv").write_bytes(table("Symbol,Qty,Delta", f"{SYMBOLS[0]},50,0.62", f"{SYMBOLS[1]},50,-0.38"))
-    with pytest.raises(Refused, match="Doubt: The book's own delta"):
+def test_a_warning_about_the_file_is_a_doubt(service, desk):
+    (desk / "limits.toml").write_text('[[limit]]\nmeasure = "delta"\nmin = 0\nmax = 0')
+    service.traded = [-20]
+    with pytest.raises(Refused, match="Doubt: Your custom limits forbid"):
+        run(service, may_answer=False)
+
+
+def in_accounts(**quantities):
+    rows = (f"{name},{symbol},{qty}" for name, qty in quantities.items() for symbol in SYMBOLS)
+    return table("Account,Symbol,Qty", *rows)
+
+
+def test_a_book_of_several_accounts_is_sent_and_read_again_for_the_one_that_is_named(service, desk):
+    (desk / "book.csv").write_bytes(in_accounts(A=50, B=-45))
+    with pytest.raises(Refused, match="2 accounts: 'A', 'B'"):
+        run(service)
+    run(service, account="A")
+
+    assert read_positions(service.files[0], PRICES.listing, DAY).submission.qty.tolist() == [50] * 12
+    assert service.answers == ["approve"]
+
+
+@pytest.mark.parametrize(
+    ("later", "doubt"),
+    [
+        (in_accounts(A=5, B=45), "past zero: your position is 5"),
+        (in_accounts(B=50), "None is 'A'"),
+        (table("Report Date,Symbol,Qty", *(f"2021-06-29,{one},50" for one in SYMBOLS)), "is as of 2021-06-29"),
+    ],
+    ids=["moved", "another account", "yesterday's"],
+)
+def test_the_review_needs_todays_positions_of_the_account_that_was_sent(service, desk, later, doubt):
+    (desk / "book.csv").write_bytes(in_accounts(A=50))
+    service.on_review = lambda: (desk / "book.csv").write_bytes(later)
+    with pytest.raises(Refused, match=f"Doubt: .*{doubt}"):
         run(service)
     assert service.answers == []
+
+
+def test_no_account_is_sent_in_place_of_the_registered_one(service, desk):
+    (desk / "book.csv").write_bytes(in_accounts(A=50, AL1=50))
+    with pytest.raises(Refused, match="registered to clear in 'AL1'"):
+        run(service, account="A")
+    assert service.files == []
 
 
 def test_after_a_crash_at_any_call_a_second_run_approves_once(desk):

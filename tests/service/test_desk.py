@@ -1,6 +1,7 @@
 """One day from firms' own books: ALDER in the portal, and BIRCH with `tearup firm run`."""
 
 import json
+from pathlib import Path
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -60,7 +61,7 @@ def is_accessible(page, state):
         assert not found.violations_count, found.generate_report()
 
 
-def prepare_in_the_portal(page):
+def prepare_in_the_portal(page, practice):
     reaches(page, "Submit your positions")
     press(page, "Start from my book")
     page.get_by_label("Your book").set_input_files(
@@ -68,8 +69,17 @@ def prepare_in_the_portal(page):
     )
     page.get_by_label("Your quote table").set_input_files("quotes.csv")
     expect(page.get_by_role("alert").filter(has_text="Line 2: The symbol 'SPX2<b>' cannot be read")).to_be_visible()
-    page.get_by_label("Your book").set_input_files("ALDER.csv")
-    expect(page.get_by_text("Left out 1 row of stock")).to_be_visible()
+    header, *rows = Path("ALDER.csv").read_text().splitlines()
+    account = practice.stack.deployment.records.firm("ALDER").clearing.account
+    both = [f"Account,{header}", *(f"{name},{row}" for name in (account, "<b>hedge") for row in rows), ""]
+    page.get_by_label("Your book").set_input_files(
+        {"name": "b.csv", "mimeType": "", "buffer": "\n".join(both).encode()}
+    )
+    expect(page.get_by_role("alert").filter(has_text="has options in 2 accounts")).to_be_visible()
+    page.get_by_label("Account that your trades clear in").select_option("<b>hedge")
+    expect(page.get_by_role("alert").filter(has_text="registered to clear in")).to_be_visible()
+    page.get_by_label("Account that your trades clear in").select_option(account)
+    expect(page.get_by_text("Left out 2 rows of stock")).to_be_visible()
     expect(page.get_by_role("region", name="Risk by expiry").get_by_role("row")).to_have_count(8)
 
     first = page.get_by_role("group", name="Limit 1")
@@ -119,7 +129,7 @@ def assert_private(stack, day):
 def test_two_firms_go_from_their_own_books_to_an_approval(practice, visit, tmp_path, monkeypatch, capsys):
     stack, alder = practice.stack, visit(login="alder")
     day = "--quotes", "quotes.csv", "--date", str(practice.day)
-    draft = prepare_in_the_portal(alder)
+    draft = prepare_in_the_portal(alder, practice)
     assert_private(stack, practice.day)
     (tmp_path / "limits.toml").write_bytes(stack.deployment.firm_bucket.read(places.limits("ALDER")))
     assert main(["prepare", "ALDER.csv", *day, "--limits", "limits.toml", "--out", "own.csv"]) == 0

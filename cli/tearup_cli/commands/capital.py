@@ -20,6 +20,8 @@ def declare(parser: argparse.ArgumentParser) -> None:
     desk_arguments.add_book(parser)
     arguments.add_date(parser)
     parser.add_argument("--trades", type=Path, metavar="T", help="a proposal's trade.csv, for the figures after it")
+    unquoted = "take positions that the quotes cannot value at their intrinsic value; they are otherwise an error"
+    parser.add_argument("--leave-unquoted", action="store_true", help=unquoted)
     parser.add_argument("--json", action="store_true", help="print the figures as JSON")
     held = "what your clearing firm holds of yours, for SA-CCR (default: 0)"
     parser.add_argument("--collateral", type=arguments.decimal, default="0", metavar="AMOUNT", help=held)
@@ -38,11 +40,11 @@ def run(args: argparse.Namespace) -> int:
 
     if args.days_at_risk is not None and not LEAST_DAYS_AT_RISK <= args.days_at_risk <= 250:
         args.usage_error(f"--days-at-risk is from {LEAST_DAYS_AT_RISK} to 250")
-    holdings = read_holdings(
-        args.book, QuoteFile(args.quotes, args.reading), args.date, args.venue, tuple(args.single_name)
-    )
+    quotes = QuoteFile(args.quotes, args.reading)
+    holdings = read_holdings(args.book, quotes, args.date, args.venue, tuple(args.single_name), account=args.account)
     trades = read_trades(args.trades, args.venue) if args.trades else None
-    capital = capital_of(holdings, trades, Agreement(to_units(args.collateral, CENT_PLACES), args.days_at_risk))
+    agreement = Agreement(to_units(args.collateral, CENT_PLACES), args.days_at_risk)
+    capital = capital_of(holdings, trades, agreement, leave_unquoted=args.leave_unquoted)
     if args.json:
         print(json.dumps({key: part for key, part in asdict(capital).items() if part}, indent=2, default=float))
     else:

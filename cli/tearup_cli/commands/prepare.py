@@ -14,13 +14,12 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--write-limits", type=Path, metavar="TOML", help="save the limits that were used, to edit")
     arguments.add_venue(parser, any_style=True)
     parser.add_argument("--firm-id", metavar="ID", help="for cme: your Globex firm id (default: the book's)")
-    parser.add_argument("--account", metavar="ID", help="for cme: the account that trades go to (default: the book's)")
 
 
 def run(args: argparse.Namespace) -> int:
     from tearup_cli.preparing import write_portfolio_and_constraints, write_position_file
 
-    others = ("single_name", "leave_unquoted", "reading") if args.venue.is_cme_style else ("firm_id", "account")
+    others = ("single_name", "leave_unquoted", "reading") if args.venue.is_cme_style else ("firm_id",)
     for name in (name for name in others if getattr(args, name)):
         args.usage_error(f"--{name.replace('_', '-')} has no use at venue {args.venue.name}")
     print(write_portfolio_and_constraints(args) if args.venue.is_cme_style else write_position_file(args))

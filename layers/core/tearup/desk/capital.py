@@ -1,6 +1,6 @@
 """A book's capital figures, before and after a compression."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 import numpy as np
@@ -8,9 +8,11 @@ import numpy as np
 from tearup.desk.holdings import Holdings
 from tearup.desk.trades import Trades
 from tearup.domain.capital import Agreement, NettingSet, Underlying
+from tearup.domain.listing import UNPRICED
 from tearup.domain.models.black76 import Flags
-from tearup.domain.units import CENT_PLACES, Integers, to_text
+from tearup.domain.units import CENT_PLACES, MICROS, Integers, to_text
 from tearup.errors import Refused
+from tearup.formats.tabular.report import counted
 
 ESTIMATE = (
     "These are estimates, for these options alone as one netting set. Your clearing firm's figures will differ, as it "
@@ -37,10 +39,17 @@ class Capital:
     notes: list[str]
 
 
-def capital_of(holdings: Holdings, trades: Trades | None = None, agreement: Agreement | None = None) -> Capital:
-    book, terms = holdings.book, (holdings.netting_set, holdings.underlyings, agreement or Agreement())
+def capital_of(
+    holdings: Holdings,
+    trades: Trades | None = None,
+    agreement: Agreement | None = None,
+    *,
+    leave_unquoted: bool = False,
+) -> Capital:
+    """Of the book's one account. An exposure rests on every position's value, so each needs a price."""
+    book, (netting_set, unvalued) = holdings.book, _valued(holdings, leave_unquoted=leave_unquoted)
+    terms = netting_set, holdings.underlyings, agreement or Agreement()
     prices = [f"SA-CCR takes {one.name} at {one.price:,.2f}." for one in holdings.underlyings]
-    unvalued = [f"{note} They count as worth nothing." for note in holdings.unquoted_note(allowed=True)]
     notes = [*holdings.market.notes, *book.notes, *unvalued, *prices, ESTIMATE]
     if trades is None:
         return Capital(figures(book.qty, *terms), None, notes)
@@ -52,6 +61,26 @@ def capital_of(holdings: Holdings, trades: Trades | None = None, agreement: Agre
     return Capital(
         figures(book.qty, *terms), figures(book.qty + trades.by_position(book.series), *terms), [*notes, PREMIUM]
     )
+
+
+def _valued(holdings: Holdings, *, leave_unquoted: bool) -> tuple[NettingSet, list[str]]:
+    book, terms = holdings.book, holdings.netting_set
+    is_unpriced = (holdings.market.prices.contract_price_cents(book.series) == UNPRICED) & (book.qty != 0)
+    # A price too small to trade at is a value all the same.
+    if not len(unvalued := np.flatnonzero(is_unpriced & ~holdings.is_valued)):
+        return terms, []
+    fault = f"The quotes give no value for {counted(len(unvalued), 'position')}, such as {book.series[unvalued[0]]}"
+    if not leave_unquoted:
+        raise Refused(
+            f"{fault} on {book.places[unvalued[0]]} of {book.name}. Correct the book, use a table of every expiry "
+            "and strike, or add --leave-unquoted to take them at their intrinsic value."
+        )
+    index = sum(one.price * rows for one, rows in holdings.underlyings.items())
+    call_points = index - book.series.strike_micros / MICROS
+    points = np.maximum(np.where(book.series.put_call == "C", call_points, -call_points), 0)
+    value_cents = terms.value_cents.copy()
+    value_cents[unvalued] = np.rint(100 * points * terms.multiplier)[unvalued]
+    return replace(terms, value_cents=value_cents), [f"{fault}. They count at their intrinsic value."]
 
 
 def figures(

@@ -148,6 +148,12 @@ class Firm:
         check_accounts(self.accounts, self.member)
         check_recipients(self.emails)
 
+    @property
+    def clears_in(self) -> list[str]:
+        """The registered names of the account that its trades are booked to."""
+        clearing = self.clearing
+        return [name for name in (clearing.market_maker_account, clearing.account) if name] if clearing else []
+
 
 @dataclass(frozen=True)
 class Member:

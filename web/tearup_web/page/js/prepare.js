@@ -1,5 +1,6 @@
 // From a firm's own book, quotes and limits to a position file.
 
+import { accountChoice } from "./account_choice.js";
 import { api, postToS3 } from "./api.js";
 import { ask, button, card, field, fill, form, h, problems } from "./dom.js";
 import { draftCard } from "./draft.js";
@@ -32,7 +33,7 @@ function inputsCard(uploaded, changed, then) {
     }
     function choose(file) {
       if (!file) return;
-      changed();
+      changed(kind);
       queue = queue.then(() => take(file)); // a file that is dropped while the other is at work waits its turn
     }
     return dropZone(choose, problem, h("strong", name), state, h("span.quiet", about));
@@ -47,6 +48,10 @@ export function preparePanel(desk, refresh) {
   const unquoted = h("input", { type: "checkbox", onchange: changed });
   const reading = h("input", { autocomplete: "off", oninput: changed });
   const readingField = field("Reading of the quote table", reading, "What would follow --reading. Put a semicolon between several.");
+  const account = accountChoice(() => {
+    changed();
+    whenBoth();
+  });
   let [edits, isEdited, isSaved] = [0, false, false];
   const limits = limitsFields(() => {
     isEdited = true;
@@ -71,10 +76,13 @@ export function preparePanel(desk, refresh) {
     changed();
     const asked = edits;
     fill(state, "Preparing…");
-    const body = { limits: settings, leave_unquoted: unquoted.checked, reading: reading.value.split(";").map((one) => one.trim()).filter(Boolean) };
+    const readings = reading.value.split(";").map((one) => one.trim()).filter(Boolean);
+    const body = { limits: settings, leave_unquoted: unquoted.checked, reading: readings, account: account.chosen() };
     const request = api("POST", "desk/drafts", body);
     const said = await request.then((made) => made.notes.join(), (error) => error.message);
     readingField.hidden = !(reading.value || said.includes("--reading"));
+    const { accounts } = await request.catch((error) => error);
+    if (asked === edits && accounts?.length) account.offer(accounts);
     fill(state);
     const made = await request;
     if (asked !== edits) return;
@@ -88,9 +96,16 @@ export function preparePanel(desk, refresh) {
   const buttons = h(".row", h("button.primary", "Save limits and prepare"), button("", "Use the defaults…", reset), state);
   const leaveOut = h("label.choice", unquoted, "Leave out unquoted series", h("span.quiet", "Otherwise a series that the table lacks is an error."));
   const limitsCard = card("Your limits", form(problem, () => prepare(limits.values()), limits, leaveOut, readingField, problem, buttons));
-  const element = h(".stack", inputsCard(uploaded, changed, whenBoth), limitsCard, draft);
+  const replaced = (kind) => {
+    if (kind === "book") account.offer([]);
+    changed();
+  };
+  const element = h(".stack", inputsCard(uploaded, replaced, whenBoth), account, limitsCard, draft);
   readingField.hidden = true;
-  element.update = draft.update;
+  element.update = (day) => {
+    account.update(day);
+    draft.update(day);
+  };
   showLimits(desk.limits ?? {}, Boolean(desk.limits?.limit.length));
   return element;
 }

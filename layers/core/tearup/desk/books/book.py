@@ -3,10 +3,14 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
+from tearup.desk.books.headings import squeezed
 from tearup.desk.books.ledger import Ledger
 from tearup.domain.series import Series, SeriesArray
 from tearup.domain.units import Integers
@@ -19,6 +23,26 @@ _MOST_CONTRACTS = 10**9
 _MOST_NAMES = 8
 
 
+class Held(NamedTuple):
+    row: Row
+    series: Series
+    qty: int
+
+
+class Figure(NamedTuple):
+    """One cell of a firm's own column."""
+
+    value: Decimal
+    qty: int  # of its row
+    place: str
+
+
+class Figures(NamedTuple):
+    heading: str
+    by_series: Sequence[Sequence[Figure]]  # the cells that are filled
+    is_stated: bool = False  # the heading says that they are for one contract
+
+
 @dataclass(frozen=True, eq=False)
 class Book:
     """Each series once, in the file's order, with those that net to nothing."""
@@ -27,8 +51,23 @@ class Book:
     series: SeriesArray
     qty: Integers
     places: Sequence[str]  # where each series is first, such as `line 7`
-    own: Callable[[str], Column | None]  # the firm's own column of that name, if it has one
+    figures: Callable[[str], Figures | None]  # the firm's own column of that name, if it has one
     notes: Sequence[str] = ()
+    as_of: date | None = None
+    account: str = ""  # whose positions these are, if the file says
+    accounts: Sequence[str] = ()  # all that hold options in the file
+
+    def own(self, heading: str) -> Column | None:
+        """A column as it is written. The rows of one series must agree."""
+        if (figures := self.figures(heading)) is None:
+            return None
+        for first, *rest in filter(None, figures.by_series):
+            if other := next((one for one in rest if one.value != first.value), None):
+                raise Refused(
+                    f"{self.name}, {other.place}: Its {heading} is not that of {first.place}, in the same series. "
+                    "Give it for one long contract."
+                )
+        return [rows[0].value if rows else None for rows in figures.by_series]
 
 
 @dataclass(eq=False)
@@ -36,7 +75,7 @@ class Netting:
     """Gathers a ledger's rows into a book, and counts what is left out."""
 
     ledger: Ledger
-    _rows: dict[Series, list[Row]] = field(default_factory=dict)
+    _rows: dict[Series, list[Held]] = field(default_factory=dict)
     _qty: Counter[Series] = field(default_factory=Counter)
     _left_out: dict[str, list[str]] = field(default_factory=dict)
 
@@ -50,16 +89,16 @@ class Netting:
             with ledger.at(row):
                 days[text] = ledger.day(row, "as_of", order)
         ledger.refuse_faults()
-        if not days:
+        ledger.as_of = last = max(days.values(), default=ledger.as_of)
+        if not last:
             return rows
-        last = max(days.values())
         ledger.notes.append(f"The book is as of {last}.")
         current = [row for row in rows if days.get(ledger.text(row, "as_of"), last) == last]
         self._left_out["of earlier days"] = [""] * (len(rows) - len(current))
         return current
 
     def add(self, row: Row, series: Series, qty: int) -> None:
-        self._rows.setdefault(series, []).append(row)
+        self._rows.setdefault(series, []).append(Held(row, series, qty))
         self._qty[series] += qty
         if abs(self._qty[series]) >= _MOST_CONTRACTS:
             raise Refused(f"The position in {series} comes to more than 9 digits.")
@@ -83,29 +122,26 @@ class Netting:
             ledger.name,
             SeriesArray.of(self._rows),
             np.array([self._qty[series] for series in self._rows], np.int64),
-            [f"{ledger.unit} {rows[0].line}" for rows in self._rows.values()],
-            self._own,
+            [f"{ledger.unit} {rows[0].row.line}" for rows in self._rows.values()],
+            cache(self._figures),
             [*ledger.notes, *notes],
+            ledger.as_of,
         )
 
-    def _own(self, heading: str) -> Column | None:
+    def _figures(self, heading: str) -> Figures | None:
         ledger = self.ledger
-        if (place := ledger.column(heading)) is None:
+        stated = ledger.column(f"{heading} per contract")
+        if (place := ledger.column(heading) if stated is None else stated) is None:
             return None
-        column: list[Decimal | None] = []
+        by_series: list[list[Figure]] = []
         for rows in self._rows.values():
-            given: dict[Decimal, int] = {}
-            for row in (row for row in rows if ledger.text(row, place)):
+            by_series.append([])
+            for row, _, qty in (one for one in rows if ledger.text(one.row, place)):
                 with ledger.at(row):
-                    given.setdefault(ledger.read(row, place, ledger.number), row.line)
-                    if len(given) > 1:
-                        other = f"{ledger.unit} {next(iter(given.values()))}"
-                        raise Refused(
-                            f"Its {heading} is not that of {other}, in the same series. Give it for one contract."
-                        )
-            column.append(next(iter(given), None))
+                    value = ledger.read(row, place, ledger.number)
+                    by_series[-1].append(Figure(value, qty, f"{ledger.unit} {row.line}"))
         ledger.refuse_faults()
-        return column
+        return Figures(ledger.headings[place], by_series, squeezed(ledger.headings[place]).endswith("percontract"))
 
 
 def _some(names: list[str]) -> str:

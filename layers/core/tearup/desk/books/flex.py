@@ -1,12 +1,14 @@
 """The open positions of an Interactive Brokers statement: a Flex query in XML or CSV, or an activity statement."""
 
+import re
 from collections.abc import Iterator
+from datetime import date
 
 from tearup.desk.books.elements import Element
 from tearup.desk.books.headings import is_header, squeezed
 from tearup.desk.books.ledger import Ledger
 from tearup.errors import Refused
-from tearup.formats.tabular import Row, Rows
+from tearup.formats.tabular import Row, Rows, date_readings
 
 ELEMENTS = "FlexStatement", "OpenPosition", "FlexStatementResponse"
 _ATTRIBUTES = (
@@ -53,7 +55,23 @@ def in_table(name: str, file: Rows) -> Ledger | None:
         for row in section
         for cells in [dict(zip(header, row.cells, strict=False))]
     ]
-    return _without_lots(Ledger(name, headings, rows, file.decimal_comma))
+    titles = list(_account_titles(file.rows))
+    return _without_lots(Ledger(name, headings, rows, file.decimal_comma, as_of=_period_end(file.rows), titles=titles))
+
+
+def _account_titles(rows: list[Row]) -> Iterator[tuple[int, list[str]]]:
+    """A consolidated activity statement gives its first account, and then all that it includes."""
+    for line, cells in rows:
+        if cells[0] == "BOA":
+            yield line, cells[1:2]
+        elif cells[:2] == ["Account Information", "Data"] and cells[2:3] in (["Account"], ["Accounts Included"]):
+            yield line, re.findall(r"[^\s,]+", re.sub(r"\([^()]*\)", "", ",".join(cells[3:])))
+
+
+def _period_end(rows: list[Row]) -> date | None:
+    """An activity statement's period is one day, or two with a dash between."""
+    periods = (", ".join(filter(None, cells[3:])) for _, cells in rows if cells[:3] == ["Statement", "Data", "Period"])
+    return max((day for text in periods for day in date_readings(text.rpartition(" - ")[2]).values()), default=None)
 
 
 Section = tuple[list[str], list[Row]]
@@ -93,11 +111,13 @@ def _of_positions(sections: list[Section]) -> list[Section]:
 
 def _without_lots(ledger: Ledger) -> Ledger:
     """A position's lots add up to its summary, so they count only in an account that has no summaries."""
+
+    def account(row: Row) -> tuple[str, ...]:
+        return ledger.text(row, "account"), *ledger.accounts_above(row)
+
     if "level" in ledger.fields:
-        summed = {ledger.text(row, "account") for row in ledger.rows if ledger.text(row, "level").lower() == "summary"}
+        summed = {account(row) for row in ledger.rows if ledger.text(row, "level").lower() == "summary"}
         ledger.rows = [
-            row
-            for row in ledger.rows
-            if ledger.text(row, "level").lower() != "lot" or ledger.text(row, "account") not in summed
+            row for row in ledger.rows if ledger.text(row, "level").lower() != "lot" or account(row) not in summed
         ]
     return ledger

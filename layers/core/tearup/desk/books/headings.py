@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+PARTIES = "Parties"  # of a position report, which together are its account
 # For each field, its headings without spaces or marks. Where a file has several, the first here is taken.
 _HEADINGS = {
     "symbol": "osi osisymbol osicode osiidentifier occsymbol occ optionsymbol contractsymbol localsymbol symbol sym "
@@ -22,9 +23,12 @@ _HEADINGS = {
     "account": "account accountid acctid acct accountnumber clientaccountid",
     "firm": "firmid",
     "target": "compressionaccount",
-    "as_of": "reportdate",
+    "as_of": "reportdate businessdate asofdate",
     "level": "levelofdetail datadiscriminator",
 }
+_ACCOUNT = re.compile(
+    r"(\w*(?<!of)(?<!compression)(account|acct|accnt)|(sub)?acc?)(id|no|nbr|num|number|name|code|alias|type)?"
+)
 
 
 def squeezed(heading: str) -> str:
@@ -36,6 +40,11 @@ def fields_in(headings: Sequence[str]) -> dict[str, int]:
     given = [squeezed(heading) for heading in headings]
     found = {name: [given.index(one) for one in known.split() if one in given] for name, known in _HEADINGS.items()}
     return {name: places[0] for name, places in found.items() if places}
+
+
+def is_account(heading: str) -> bool:
+    """An account may take several columns, such as Account, Sub Account and Account Type."""
+    return heading == PARTIES or ("%" not in heading and bool(_ACCOUNT.fullmatch(squeezed(heading))))
 
 
 def is_header(cells: Sequence[str]) -> bool:

@@ -1,6 +1,7 @@
 """The rows of a book as text, whatever file they came from. Faults are gathered, so that one run names many."""
 
 import re
+from bisect import bisect
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -20,6 +21,7 @@ _SAMPLE_ROWS = 2000
 _MOST_CONTRACTS = 10**9
 _RIGHTS = {"c": "C", "call": "C", "calls": "C", "p": "P", "put": "P", "puts": "P"}
 _SIDES = dict.fromkeys(("long", "l", "buy", "b", "bought"), 1) | dict.fromkeys(("short", "s", "sell", "sold"), -1)
+_NO_SIDE = {"zero", "flat"}  # of a position that has been closed
 _TOTAL = re.compile(r"(?i)\b(sub)?totals?\b")
 _NOTHING = ("", "-", "--", "n/a", "na")
 
@@ -42,6 +44,9 @@ class Ledger:
     decimal_comma: bool | None = False
     unit: str = "line"  # what a row's number counts
     notes: list[str] = field(default_factory=list)
+    as_of: date | None = None
+    # Each line that says, in a title, which account the rows below are in. A statement may add up several.
+    titles: list[tuple[int, list[str]]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.fields, self._faults = fields_in(self.headings), list[str]()
@@ -75,6 +80,10 @@ class Ledger:
             raise Refused(
                 f"Under {shown(self.headings[place])} is {shown(found) if found else 'nothing'}. {refusal}"
             ) from None
+
+    def accounts_above(self, row: Row) -> list[str]:
+        above = bisect(self.titles, row.line, key=lambda title: title[0])
+        return self.titles[above - 1][1] if above else []
 
     def right(self, row: Row) -> str:
         return self.read(row, "right", lambda text: _one_of(_RIGHTS, text, "Write C for a call or P for a put."))
@@ -136,7 +145,9 @@ class Ledger:
                 fields = {name: at for name, at in fields.items() if at != place} | {
                     "right": fields.get("right", place)
                 }
-            elif words <= _SIDES.keys() and (words & {"long", "short", "buy", "sell"} or words == {"l", "s"}):
+            elif words - _NO_SIDE <= _SIDES.keys() and (
+                words & {"long", "short", "buy", "sell"} or words == {"l", "s"}
+            ):
                 fields.setdefault("side", place)
             elif heading == "type":
                 fields.setdefault("kind", place)

@@ -1,13 +1,16 @@
 """Reads a book of listed options: which rows are options, and which series each is."""
 
 import re
+from dataclasses import replace
 from datetime import date
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from tearup.desk.books.book import Book, Netting
+from tearup.desk.books.accounts import in_one_account
+from tearup.desk.books.book import Book, Held, Netting
+from tearup.desk.books.dating import refuse_other_day
 from tearup.desk.books.files import MOST_ROWS, read_ledger
 from tearup.desk.books.headings import squeezed
 from tearup.desk.books.ledger import Ledger
@@ -28,8 +31,13 @@ _MOST_DAYS_EARLY = 1  # brokers give the last day of trading, which for a mornin
 _EXAMPLES = "SPXW  240119C04700000 or -SPXW240119C4700"
 
 
-def read_book(source: Path | bytes, listing: Listing, day: date, venue: Venue, most_rows: int = MOST_ROWS) -> Book:
-    """The unexpired options in the classes of the venue or the listing. Raises Refused, naming each row at fault."""
+def read_book(
+    source: Path | bytes, listing: Listing, day: date, venue: Venue, most_rows: int = MOST_ROWS, account: str = ""
+) -> Book:
+    """One account's unexpired options in the classes of the venue or the listing.
+
+    `account` is needed if there are several. Raises Refused, naming each row at fault.
+    """
     name = str(source) if isinstance(source, Path) else "The book"
     if isinstance(source, Path) and not source.is_file():  # a pipe can be read only once
         source = source.read_bytes()
@@ -40,6 +48,7 @@ def read_book(source: Path | bytes, listing: Listing, day: date, venue: Venue, m
     netting = Netting(ledger)
     rows = netting.current_rows()
     reader = _RowReader(ledger, rows, classes, set(np.unique(listing.series.expiry).tolist()))
+    held = []
     for row in rows:
         with ledger.at(row):
             if not (series := reader.series(row)):
@@ -50,10 +59,27 @@ def read_book(source: Path | bytes, listing: Listing, day: date, venue: Venue, m
             elif series.expiry <= day:
                 netting.leave_out("of expired series")
             else:
-                netting.add(
-                    row, series._replace(option_class=classes[series.option_class.upper()]), ledger.quantity(row)
-                )
-    return netting.book()
+                listed = series._replace(option_class=classes[series.option_class.upper()])
+                held.append(Held(row, listed, ledger.quantity(row)))
+    ledger.refuse_faults()
+    book = _of_one_account(netting, held, account)
+    refuse_other_day(book, day, venue)
+    return book
+
+
+def _of_one_account(netting: Netting, held: list[Held], wanted: str) -> Book:
+    ledger = netting.ledger
+    chosen = in_one_account(ledger, held, wanted)
+    for one in chosen.rows:
+        with ledger.at(one.row):
+            netting.add(*one)
+    for other in chosen.others:
+        netting.leave_out("in other accounts", other)
+    if chosen.account:
+        ledger.notes.append(f"The positions are those of account {shown(chosen.account)}.")
+    elif wanted:
+        ledger.notes.append(f"The book names no account, so all of it is taken to be in {shown(wanted)}.")
+    return replace(netting.book(), account=chosen.account, accounts=chosen.accounts)
 
 
 class _RowReader:

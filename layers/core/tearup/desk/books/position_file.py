@@ -3,17 +3,18 @@
 from contextlib import closing, suppress
 from datetime import date
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from tearup.desk.books.book import Book, Column
+from tearup.desk.books.book import Book, Figure, Figures
 from tearup.desk.books.headings import squeezed
 from tearup.desk.books.ledger import likeliest_orders
 from tearup.domain.listing import Listing
 from tearup.domain.series import Series, SeriesArray
 from tearup.domain.submission import Submission
-from tearup.domain.units import CENT_PLACES, MICRO_PLACES
+from tearup.domain.units import CENT_PLACES, MICRO_PLACES, Integers
 from tearup.domain.venue import Venue
 from tearup.errors import Refused
 from tearup.formats.series_cells import option_class, put_call
@@ -25,6 +26,9 @@ from tearup.venues.cboe.positions import MAX_FILE_BYTES, read_positions
 from tearup.venues.cboe.positions.body import Body, Positions
 from tearup.venues.cboe.positions.head import LIMIT_ROWS, NOT_EMPTY, read_head
 from tearup.venues.cboe.positions.layout import RESERVED
+
+# The layout says that every column is for one contract. These can be held against the model all the same.
+_CHECKED = ("theo", "delta", "gamma", "vega", "theta")
 
 
 def is_position_file(source: Path | bytes) -> bool:
@@ -53,19 +57,30 @@ def as_book(source: Path | bytes, name: str, listing: Listing, day: date, venue:
     if not len(kept := np.flatnonzero(is_ours & is_live)):
         raise Refused(" ".join([f"{name} has no open options that this venue lists.", *notes]))
 
-    def own(heading: str) -> Column | None:
-        columns = {"theo": (sent.theo_cents, CENT_PLACES), "closebenefit": (sent.benefit_cents, CENT_PLACES)}
-        for at, limit in enumerate(sent.limits):
-            if squeezed(limit.label) == squeezed(heading):
-                micros, cells = np.zeros_like(sent.qty), sent.coefficients
-                micros[cells.position[cells.limit == at]] = cells.value_micros[cells.limit == at]
-                columns.setdefault(squeezed(heading), (micros, MICRO_PLACES))
-        if squeezed(heading) not in columns:
-            return None
-        units, places = columns[squeezed(heading)]
-        return [Decimal(amount).scaleb(-places) for amount in units[kept].tolist()]
+    # A file for the match service may have zeros for what it does not give.
+    amounts = {"theo": sent.theo_cents, "closebenefit": sent.benefit_cents}
+    given = {heading: (cents, CENT_PLACES) for heading, cents in amounts.items() if cents[kept].any()}
+    if "theo" not in given:
+        notes.append("Every theo in the file is zero, so the model's are used.")
+    qty, places = sent.qty[kept], [f"position {at + 1}" for at in kept]
 
-    return Book(name, sent.series.take(kept), sent.qty[kept], [f"position {at + 1}" for at in kept], own, notes)
+    def figures(heading: str) -> Figures | None:
+        if not (column := given.get(squeezed(heading)) or _limit_column(sent, heading)):
+            return None
+        values = (Decimal(amount).scaleb(-column[1]) for amount in column[0][kept].tolist())
+        by_series = [[Figure(*one)] for one in zip(values, qty.tolist(), places, strict=True)]
+        return Figures(heading, by_series, is_stated=squeezed(heading) not in _CHECKED)
+
+    return Book(name, sent.series.take(kept), qty, places, cache(figures), notes)
+
+
+def _limit_column(sent: Submission, heading: str) -> tuple[Integers, int] | None:
+    for at, limit in enumerate(sent.limits):
+        if squeezed(limit.label) == squeezed(heading):
+            micros, cells = np.zeros_like(sent.qty), sent.coefficients
+            micros[cells.position[cells.limit == at]] = cells.value_micros[cells.limit == at]
+            return micros, MICRO_PLACES
+    return None
 
 
 def _table(source: Path | bytes) -> Table:

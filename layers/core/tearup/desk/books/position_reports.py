@@ -3,12 +3,13 @@
 from dataclasses import dataclass, field
 
 from tearup.desk.books.elements import Element
+from tearup.desk.books.headings import PARTIES
 from tearup.desk.books.ledger import Ledger
 from tearup.errors import Refused
 from tearup.formats.tabular import Row
 
 ELEMENTS = "FIXML", "PosRpt", "Batch", "Pty", "Sub", "Instrmt", "Qty"
-_HEADINGS = ("Parties", "SecType", "Root", "Period", "Expiry", "Strike", "PutCall", "Long", "Short", "ReportDate")
+_HEADINGS = (PARTIES, "SecType", "Root", "Period", "Expiry", "Strike", "PutCall", "Long", "Short", "ReportDate")
 _WHOLE_POSITION = ("FIN", "ITD", "TOT")  # at the end of the day, during it, and in total; the rest are movements
 _RIGHTS = {"0": "P", "1": "C"}
 _KINDS = {"O": "OPT", "F": "FUT", "E": "STK", "D": "BOND"}  # by a CFI code's first letter

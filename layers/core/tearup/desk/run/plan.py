@@ -20,3 +20,4 @@ class Plan:
     may_answer: bool
     leave_unquoted: bool = False
     single_names: tuple[str, ...] = ()
+    account: str = ""  # that trades clear in, if the book has several

@@ -1,10 +1,12 @@
 """Gets the firm's file to stand, and sends it no more often than it must."""
 
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 from tearup.desk.api_client import ApiClient
+from tearup.desk.books.accounts import refuse_unregistered
 from tearup.desk.limits import read_limits
 from tearup.desk.prepare import prepare, read_holdings
 from tearup.desk.run.journal import Entry, Journal, digest
@@ -36,7 +38,7 @@ class Submitter:
                 "Someone has replaced or withdrawn the file that this run sent, so it stops. "
                 "To send yours again, give --out a new folder."
             )
-        self._file = self._file or self._prepare(date.fromisoformat(day["date"]))
+        self._file = self._file or self._prepare(date.fromisoformat(day["date"]), day.get("clears_in", ()))
         is_current = latest and (ours[latest["id"]]["sha256"], latest["request"]) == (
             self._file["sha256"],
             self._plan.service,
@@ -48,10 +50,11 @@ class Submitter:
             if latest["verdict"] == "refused":
                 raise Refused(self._api.read(latest["report"]).decode() if latest["report"] else latest["summary"])
 
-    def _prepare(self, day: date) -> Entry:
+    def _prepare(self, day: date, registered: Sequence[str]) -> Entry:
         plan, folder = self._plan, self._journal.folder
         given = read_limits(plan.limits) if plan.limits else None
-        holdings = read_holdings(plan.book, plan.quotes, day, plan.venue, plan.single_names)
+        holdings = read_holdings(plan.book, plan.quotes, day, plan.venue, plan.single_names, account=plan.account)
+        refuse_unregistered(holdings.book.account, holdings.book.accounts, registered)
         prepared = prepare(holdings, given, leave_unquoted=plan.leave_unquoted)
         with staged(folder, ["positions.csv"]) as drafts, drafts["positions.csv"].open("wb") as sink:
             prepared.write(sink)
@@ -60,7 +63,7 @@ class Submitter:
         (folder / "positions.csv").replace(folder / name)
         defaults = [f"These limits are defaults:\n{text}"] if (text := prepared.defaults.toml()) else []
         lines = [*prepared.notes, *defaults, *(f"Warning: {one}" for one in prepared.warnings)]
-        file = {"file": name, "sha256": sha256, "warnings": prepared.warnings}
+        file = {"file": name, "sha256": sha256, "warnings": prepared.warnings, "account": holdings.book.account}
         inputs = {
             str(path): digest(path) for path in (plan.book, plan.quotes.source, plan.limits) if isinstance(path, Path)
         }

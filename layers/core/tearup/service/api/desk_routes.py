@@ -1,13 +1,16 @@
 """The routes by which a firm goes from its own book to a submission. None names a firm."""
 
+from dataclasses import dataclass
 from typing import Any, Literal
 
+from aws_lambda_powertools.event_handler import Response
 from aws_lambda_powertools.event_handler.router import APIGatewayHttpRouter
 from pydantic import BaseModel, ConfigDict, Field
 
 from tearup.cycle.uploads import Request
+from tearup.desk.books.accounts import AccountNeeded
 from tearup.desk.capital import Capital
-from tearup.service.api.resolver import calling_firm, signed_in
+from tearup.service.api.resolver import Problem, calling_firm, signed_in
 from tearup.service.lambdas import deployment
 from tearup.service.portal import sending
 from tearup.service.portal.desk import capital, drafts, listing
@@ -30,10 +33,16 @@ class NewDraft(BaseModel):
     )
     reading: list[str] = Field([], max_length=8, description="As --reading, if the quote table has more than one")
     leave_unquoted: bool = Field(False, description="Leave out series that the quote table lacks")
+    account: str = Field("", max_length=1000, description="The one that trades clear in, if the book has several")
 
 
 class DraftSubmission(BaseModel):
     service: Literal["multilateral", "match", "both"]
+
+
+@dataclass(frozen=True)
+class AccountProblem(Problem):
+    accounts: list[str]  # to choose from
 
 
 @router.get("/api/listing", summary="Get a one-minute link to the day's listing, which has no prices", tags=_TAGS)
@@ -58,9 +67,17 @@ def upload_input(body: NewInput) -> sending.UploadForm:
 
 @router.post("/api/desk/drafts", summary="Prepare a position file, without submitting it", tags=_TAGS)
 def prepare_draft(body: NewDraft) -> drafts.Draft:
+    firm = calling_firm(router)
     return drafts.draft(
-        deployment(), calling_firm(router), body.limits, body.reading, leave_unquoted=body.leave_unquoted
+        deployment(), firm, body.limits, body.reading, leave_unquoted=body.leave_unquoted, account=body.account
     )
+
+
+def _account_needed(refusal: AccountNeeded) -> Response[AccountProblem]:
+    return Response(400, "application/json", AccountProblem("account needed", str(refusal), refusal.accounts))
+
+
+router.exception_handler(AccountNeeded)(_account_needed)
 
 
 @router.get("/api/desk/drafts/<draft>", summary="Get a one-minute link to a draft", tags=_TAGS)

@@ -84,6 +84,7 @@ class FirmDay:
     state: State
     deadlines: Deadlines
     barred: Bars
+    clears_in: list[str] = field(default_factory=list)  # its registered market maker account and account
     sent: list[Sent] = field(default_factory=list)  # files and withdrawals, newest first
     proposal: OwnProposal | None = None
     outcome: Outcome | None = None
@@ -134,6 +135,7 @@ def firm_day(deployment: Deployment, firm: Firm) -> FirmDay:
         state=state_of(cycle, firm.id, now) if cycle else State.NO_SERVICE if kind is DayKind.CLOSED else unstarted,
         deadlines=deadlines,
         barred=permits.bars_on(deployment, firm, cycle, multilateral_day=kind is not DayKind.MATCH),
+        clears_in=firm.clears_in,
         tasks=checklist(deployment.registry.progress(firm.id), has_match=deployment.rulebook.has_match)
         if deployment.stage is Stage.CERTIFICATION
         else [],

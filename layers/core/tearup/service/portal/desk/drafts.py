@@ -14,6 +14,7 @@ from typing import Any
 from tearup import clock
 from tearup.cycle import places
 from tearup.cycle.uploads import Request
+from tearup.desk.books.accounts import refuse_unregistered
 from tearup.desk.capital import Capital, capital_of
 from tearup.desk.limits import Limits, limits_from, read_limits
 from tearup.desk.market import QuoteFile
@@ -51,6 +52,8 @@ class Draft:
     limits: Limits  # with the defaults filled in
     risk: list[ExpiryRisk]
     capital: Capital
+    account: str  # whose positions it has, if the book says
+    accounts: list[str]  # all that hold options in the book
 
 
 def takes_position_files(deployment: Deployment) -> bool:
@@ -74,7 +77,13 @@ def input_form(deployment: Deployment, firm: Firm, kind: Input, size: int) -> se
 
 
 def draft(
-    deployment: Deployment, firm: Firm, settings: dict[str, Any] | None, reading: list[str], *, leave_unquoted: bool
+    deployment: Deployment,
+    firm: Firm,
+    settings: dict[str, Any] | None,
+    reading: list[str],
+    *,
+    leave_unquoted: bool,
+    account: str = "",
 ) -> Draft:
     """With no settings, the saved limits are used. Settings are saved once they have given a draft."""
     folder, saved = _open_folder(deployment, firm), desk(deployment, firm)
@@ -87,18 +96,24 @@ def draft(
         folder.day,
         deployment.venue,
         most_rows=_MOST_ROWS,
+        account=account,
     )
+    book = holdings.book
+    refuse_unregistered(book.account, book.accounts, firm.clears_in)
     prepared = prepare(holdings, given, leave_unquoted=leave_unquoted)
     if len(prepared.submission.qty) * len(prepared.submission.limits) > _MOST_CELLS:
         raise Refused(f"{prepared.sizes} are too many for the portal. {_ELSEWHERE}")
     prepared.write(file := io.BytesIO())
     name = hashlib.sha256(content := file.getvalue()).hexdigest()[:20]
-    risk, capital = prepared.risk_by_expiry(), capital_of(holdings)
+    risk, capital = prepared.risk_by_expiry(), capital_of(holdings, leave_unquoted=True)
     folder.write(_file(name), content)
     folder.write(UNDERLYINGS, json.dumps({one.name: one.price for one in holdings.underlyings}).encode())
     if settings is not None and given is not None:
         folder.bucket.write(places.limits(firm.id), given.toml().encode())
-    return Draft(name, prepared.sizes, prepared.notes, prepared.warnings, prepared.limits, risk, capital)
+    notes = list(dict.fromkeys([*prepared.notes, *prepared.measures.notes]))  # the table of risk may read more columns
+    return Draft(
+        name, prepared.sizes, notes, prepared.warnings, prepared.limits, risk, capital, book.account, [*book.accounts]
+    )
 
 
 def draft_link(deployment: Deployment, firm: Firm, name: str) -> Link:

@@ -1,0 +1,151 @@
+"""Which of a book's rows are in the account that trades clear in.
+
+A trade is booked to one account. Made against another account's position, or the net of several, it would open one.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from tearup.desk.books.book import Held
+from tearup.desk.books.headings import is_account, squeezed
+from tearup.desk.books.ledger import Ledger
+from tearup.errors import Refused
+from tearup.formats.headed_table import plain_code
+from tearup.formats.tabular import date_readings, shown
+from tearup.formats.tabular.report import counted
+
+_MOST_SHOWN = 20
+_MOST_OFFERED = 500
+_LIKE_AN_ACCOUNT = re.compile(
+    r"(sub|trading|legal|clearing|prime)?(portfolio|book|fund|entity|desk|trader|owner|client|customer|firm|member"
+    r"|broker|clearer|custodian|konto|depot|compte|cuenta|conto|rekening)(id|no|nr|number|nummer|name|code)?"
+)
+_WITHIN_AN_ACCOUNT = re.compile(
+    r"^(tax)?lot|strateg|date|time|term|period|price|cost|basis|value|pnl|note|comment|tradeid|orderid|^code$|^model$"
+    r"|theo|benefit|delta|gamma|vega|theta"
+)
+_AMOUNT = re.compile(r"[-+($€£ ]*[0-9][0-9., ]*(e[-+]?[0-9]+)?[%)]*", re.IGNORECASE)
+
+
+class AccountNeeded(Refused):
+    """The firm must choose among `accounts`."""
+
+    def __init__(self, message: str, accounts: Sequence[str]) -> None:
+        super().__init__(message)
+        self.accounts = list(accounts[:_MOST_OFFERED])
+
+
+class Chosen(NamedTuple):
+    account: str  # empty if the book names none
+    accounts: list[str]  # all that hold options
+    rows: list[Held]
+    others: list[str]  # the account of each row that is left out
+
+
+def in_one_account(ledger: Ledger, held: list[Held], wanted: str) -> Chosen:
+    """Raises AccountNeeded if options are in several accounts and `wanted` names none of them, or more than one."""
+    open_rows, wanted = [one for one in held if one.qty], wanted.strip()
+    columns, doubt = _account_columns(ledger, open_rows, wanted)
+    names = _names(ledger, held, columns)
+    accounts = sorted({name for name, one in zip(names, held, strict=True) if one.qty} - {""})
+    if not open_rows or not (accounts or columns):
+        return Chosen("", [], held, [])
+    for name, one in zip(names, held, strict=True):
+        with ledger.at(one.row):
+            if one.qty and not name:
+                raise Refused("It names no account, though other rows do. Give each row's account.")
+    ledger.refuse_faults()
+    fitting = named_by(wanted, accounts) if wanted else accounts
+    if len(fitting) != 1:
+        raise AccountNeeded(_why_unsettled(ledger.name, accounts, wanted, fitting, doubt), accounts)
+    rows = [one for name, one in zip(names, held, strict=True) if name == fitting[0]]
+    others = [name for name, one in zip(names, held, strict=True) if one.qty and name != fitting[0]]
+    return Chosen(fitting[0], accounts, rows, others)
+
+
+def named_by(wanted: str, accounts: Collection[str]) -> list[str]:
+    """A part will do, as a position report names an account by its member, its type and its sub-account."""
+    name = wanted.casefold()
+    whole = [one for one in accounts if one.casefold() == name]
+    return whole or [one for one in accounts if name in one.casefold().split("/")]
+
+
+def refuse_unregistered(account: str, accounts: Collection[str], registered: Collection[str]) -> None:
+    """A book's names need not be the exchange's. Where one is, no other account can be the one that trades clear in."""
+    clearing = sorted({one for name in registered for one in named_by(name, accounts)})
+    if clearing and account not in clearing:
+        raise AccountNeeded(
+            f"Your trades are registered to clear in {_listed(clearing)}, so they would not close the positions of "
+            f"{shown(account)}. Name that account, or ask operations to change your registration.",
+            sorted(accounts),
+        )
+
+
+def _account_columns(ledger: Ledger, held: list[Held], wanted: str) -> tuple[list[int], str]:
+    """With their headings, if it is only likely that they hold accounts."""
+    rows = [*(one.row for one in held), *(row for row in ledger.rows if not ledger.has_quantity(row))]
+    places = [at for at in range(len(ledger.headings)) if any(ledger.text(row, at) for row in rows)]
+    if sure := [at for at in places if is_account(ledger.headings[at])]:
+        return sure, ""
+    if any(ledger.accounts_above(one.row) for one in held):
+        return [], ""
+    unused = {
+        at: [plain_code(ledger.text(one.row, at)) for one in held]
+        for at in places
+        if at not in ledger.fields.values() or at == ledger.fields.get("firm")
+    }
+    likely = [at for at, cells in unused.items() if _may_be_accounts(ledger.headings[at], cells, held)]
+    if naming := [at for at, cells in unused.items() if wanted and named_by(wanted, set(cells))]:
+        return [at for at in naming if at in likely][:1] or naming[:1], ""
+    return likely, " and ".join(shown(ledger.headings[at]) for at in likely)
+
+
+def _may_be_accounts(heading: str, cells: list[str], held: list[Held]) -> bool:
+    """Under a heading that is not known, labels that tell apart the rows of one series."""
+    labels = set(cells) - {""}
+    if len({cell.casefold() for cell in cells}) < 2 or _WITHIN_AN_ACCOUNT.search(squeezed(heading)):
+        return False
+    if _LIKE_AN_ACCOUNT.fullmatch(squeezed(heading)):
+        return True
+    parts = {(one.series, cell) for one, cell in zip(held, cells, strict=True)}
+    if len(parts) == len({one.series for one in held}):
+        return False
+    if all(label.isdecimal() for label in labels):
+        sides = Counter(series for series, _ in {(one.series, one.qty > 0) for one in held})
+        return len(labels) < len(cells) or max(sides.values()) > 1  # no account's lots are both long and short
+    return not all(_AMOUNT.fullmatch(label) or date_readings(label) for label in labels)
+
+
+def _names(ledger: Ledger, held: list[Held], columns: list[int]) -> list[str]:
+    """Each row's account, spelt as it first is. It is empty where the row gives none."""
+    spelt, names = dict[str, str](), []
+    by_title = not columns or (len(ledger.titles) > 1 and ledger.fields.get("account") not in columns)
+    for one in held:
+        above = ledger.accounts_above(one.row) if by_title else []
+        if len(above) > 1:
+            raise Refused(
+                f"{ledger.name} adds up the positions of {_listed(above)}. "
+                "Use a statement of just the account that your trades clear in."
+            )
+        name = "/".join(filter(None, [*above, *(plain_code(ledger.text(one.row, at)) for at in columns)]))
+        names.append(spelt.setdefault(name.casefold(), name))
+    return names
+
+
+def _why_unsettled(book: str, accounts: list[str], wanted: str, fitting: list[str], doubt: str) -> str:
+    has = f"has options in {counted(len(accounts), 'account')}: {_listed(accounts)}."
+    if doubt:
+        has = f"seems, by its column {doubt}, to have options in several accounts: {_listed(accounts)}."
+    unfit = f" {'More than one' if fitting else 'None'} is {shown(wanted)}." if wanted else ""
+    otherwise = " If they all clear in one, add a column Account that names it." if doubt else ""
+    return (
+        f"{book} {has}{unfit} A trade closes a position only in the account that it clears in, "
+        f"so name that one with --account.{otherwise}"
+    )
+
+
+def _listed(accounts: Sequence[str]) -> str:
+    more = f" and {len(accounts) - _MOST_SHOWN:,} more" * (len(accounts) > _MOST_SHOWN)
+    return ", ".join(map(shown, accounts[:_MOST_SHOWN])) + more
