@@ -3,28 +3,34 @@
 import difflib
 from dataclasses import replace
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
+from tearup.desk.expected import expected, points_of
 from tearup.desk.holdings import Holdings
 from tearup.desk.limits import RiskLimit
+from tearup.desk.own_column import OwnColumn
+from tearup.desk.scales import OURS
 from tearup.domain.models.black76 import Floats
-from tearup.domain.units import CENT_PLACES, MICRO_PLACES, MICROS, MICROS_PER_CENT, Integers, divide_half_up, to_units
+from tearup.domain.units import CENT_PLACES, MICRO_PLACES, MICROS, MICROS_PER_CENT, Integers, divide_half_up
 from tearup.errors import Refused
 from tearup.formats.tabular import shown
 
 GREEKS = ("delta", "gamma", "vega", "theta")
-_BUILT_IN = (*GREEKS, "premium", "contracts", "sa_ccr", "scenario")
+_BUILT_IN = (*GREEKS, "premium", "contracts", "sa_ccr", "scenario", "cash", "stress")
 _MOST = 10**12  # a position file takes 12 whole digits
-_MOST_TIMES_THE_MODEL = 5  # a figure in other units is out by the multiplier, a year's days, or the position's size
 
 
 class Measures:
-    """For the positions that go into the file: those that are open, and that the quotes give a value."""
+    """For the positions that go into the file: those that are open, and that the quotes give a value.
+
+    `own_columns` and `notes` grow as measures are asked for, so read them last.
+    """
 
     def __init__(self, holdings: Holdings) -> None:
-        self.holdings, self.warnings, self.own_columns = holdings, list[str](), list[str]()
+        self.holdings, self.notes, self.own_columns = holdings, list[str](), list[str]()
         self.kept = np.flatnonzero(holdings.is_valued & (holdings.book.qty != 0))
         self.series, self.qty = holdings.book.series.take(self.kept), holdings.book.qty[self.kept]
         self.days, self._multiplier = holdings.netting_set.days[self.kept], holdings.netting_set.multiplier[self.kept]
@@ -32,12 +38,12 @@ class Measures:
 
     @cached_property
     def theo_cents(self) -> Integers:
-        return self._own_or("theo", CENT_PLACES, self._model.prices(), signed=False)
+        return self._own_or("theo", CENT_PLACES, signed=False)
 
     def benefit_cents(self, kind: str, scale: Decimal) -> Integers:
         terms, (times, over) = self.holdings.netting_set, scale.as_integer_ratio()
         if kind == "book":
-            micros = self._own_or("close_benefit", MICRO_PLACES, None, signed=False)
+            micros = self._own_or("close_benefit", MICRO_PLACES, signed=False)
         else:
             ours = {"cem": terms.cem_add_on_micros, "strike": terms.notional_micros}
             micros = ours[kind][self.kept] if kind in ours else np.full(len(self.kept), MICROS)
@@ -61,8 +67,7 @@ class Measures:
         if name == "contracts":
             return np.full(len(self.kept), MICROS)
         if name not in self._known:
-            ours = getattr(self._model.options.greeks(self._model.volatility), name) if name in GREEKS else None
-            self._known[name] = self._own_or(name, MICRO_PLACES, ours)
+            self._known[name] = self._own_or(name, MICRO_PLACES)
         return self._known[name]
 
     def _units(self, name: str, points: Floats, places: int) -> Integers:
@@ -70,43 +75,41 @@ class Measures:
             raise Refused(f"The quotes give a {name} of {_MOST:,} or more for one contract. Check their units.")
         return np.asarray(np.rint(amounts * 10**places), np.int64)
 
-    def _own_or(self, name: str, places: int, points: Floats | None, *, signed: bool = True) -> Integers:
-        book, ours = self.holdings.book, None if points is None else self._units(name, points, places)
-        if (column := book.own(name)) is None:
-            if ours is None:
-                raise Refused(self._why_unknown(name))
-            return ours
-        units = np.zeros(len(self.kept), np.int64) if ours is None else ours.copy()
+    def _own_or(self, name: str, places: int, *, signed: bool = True) -> Integers:
+        book, has_model = self.holdings.book, name == "theo" or name in GREEKS
+        units = np.zeros(len(self.kept), np.int64)
+        if has_model:
+            units = self._units(name, points_of(name, self._model.options, self._model.volatility), places)
+        elif book.figures(name) is None:
+            raise Refused(self._why_unknown(name))
+        own = self._own(name, has_model=has_model)
         for at, row in enumerate(self.kept.tolist()):
-            if (own := column[row]) is None and ours is None:
+            if at not in own:
+                if has_model:
+                    continue
                 raise Refused(f"{book.name}, {book.places[row]}: It has no {name}. Write 0 if it is zero.")
-            if own is not None:
-                if abs(own) >= _MOST - 1 or (own < 0 and not signed):
-                    size = f"{'less than' if signed else 'from 0 to below'} {_MOST:,}"
-                    raise Refused(f"{book.name}, {book.places[row]}: Its {name} must be {size}, for one long contract.")
-                units[at] = to_units(own, places)
-        self.own_columns += [name] * (name not in self.own_columns)
-        if ours is not None:
-            self._compare(name, units, ours)
+            if abs(own[at]) >= _MOST - 1 or (own[at] < 0 and not signed):
+                size = f"{'less than' if signed else 'from 0 to below'} {_MOST:,}"
+                raise Refused(f"{book.name}, {book.places[row]}: Its {name} must be {size}, for one long contract.")
+            units[at] = divide_half_up(own[at].numerator * 10**places, own[at].denominator)
         return units
 
-    def _compare(self, name: str, own: Integers, ours: Integers) -> None:
-        """Brokers give Greeks for one share or for the whole position, and either would loosen or void a limit."""
-        size, usual, agreeing = (
-            float(np.abs(own).sum(dtype=float)),
-            float(np.abs(ours).sum(dtype=float)),
-            own * 1.0 * ours,
-        )
-        if usual and not 1 / _MOST_TIMES_THE_MODEL < size / usual < _MOST_TIMES_THE_MODEL:
-            how = f"is {size / usual:.3g} times the model's"
-        elif -agreeing[agreeing < 0].sum() > agreeing[agreeing > 0].sum() / _MOST_TIMES_THE_MODEL:
-            how = "often has the other sign than the model's"
+    def _own(self, name: str, *, has_model: bool) -> dict[int, Fraction]:
+        """The book's figure for one long contract, for each position that has one."""
+        book, figures = self.holdings.book, self.holdings.book.figures(name)
+        if not figures or not (column := OwnColumn(book, name, figures, self.kept, self._multiplier)):
+            return {}
+        scale = OURS
+        if has_model:
+            honest = expected(name, self._model, self._multiplier, self.holdings.market.surface)
+            scale = column.scale(honest, np.asarray(self._model.options.forward))
         else:
-            return
-        self.warnings.append(
-            f"The book's own {name} {how}. It must be for one long contract, with its multiplier. "
-            "Correct the column, or rename it to have the model's used."
-        )
+            column.check_without_model(self.holdings.netting_set.cem_add_on_micros[self.kept].astype(np.float64))
+        if name not in self.own_columns:
+            self.own_columns.append(name)
+            if scale != OURS:
+                self.notes.append(f"The book's {name} is {scale}. It was converted to that of one long contract.")
+        return dict(column.per_contract(scale))
 
     def _why_unknown(self, name: str) -> str:
         book = self.holdings.book.name
