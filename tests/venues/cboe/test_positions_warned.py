@@ -1,4 +1,4 @@
-"""A valid file that is unlikely to do what its firm meant is accepted with a warning, found without any price."""
+"""A valid file that is unlikely to do what its firm meant is refused or gets a warning, found without any price."""
 
 import io
 
@@ -14,11 +14,22 @@ LISTING = prices({right(strike, DAY): 1 for strike in STRIKES for right in (call
 WIDE = ("-1e15", "1e15")
 
 
-def warnings(positions, limits=None, **options):
-    write_positions(submission(positions, limits or {"none": (*WIDE, [1] * len(positions))}), file := io.BytesIO())
-    verdict = read_positions(file.getvalue(), LISTING, TODAY, strict=True, **options)
+def verdict_on(positions, limits=None, costs=(1000, "0.01"), listing=LISTING, **options):
+    sent = submission(positions, limits or {"none": (*WIDE, [1] * len(positions))}, *costs)
+    write_positions(sent, file := io.BytesIO())
+    return read_positions(file.getvalue(), listing, TODAY, strict=True, **options)
+
+
+def warnings(*terms, **options):
+    verdict = verdict_on(*terms, **options)
     assert verdict.submission is not None
     return [warning.rule for warning in verdict.warnings]
+
+
+def errors(*terms, **options):
+    verdict = verdict_on(*terms, **options)
+    assert (verdict.submission is None) == bool(verdict.errors)
+    return [error.rule for error in verdict.errors]
 
 
 def book(options, scale=1, qty=None):
@@ -33,13 +44,43 @@ def book(options, scale=1, qty=None):
     }
 
 
-@pytest.mark.parametrize("options", ["3900C 4100P", "3500C 4200C", "4500P", "3400C 3400P", "4000C 4000P"])
+@pytest.mark.parametrize("options", ["3900C 4100P", "3100C 4200C", "4575P", "3400C 3400P", "4000C 4000P"])
 @pytest.mark.parametrize(
     ("scale", "rule"), [(1, None), (1.3, None), (0, theos.ALL_ZERO), (0.01, theos.PER_POINT), (100, theos.TOO_HIGH)]
 )
 def test_theos_that_are_zero_or_a_hundred_times_off(options, scale, rule):
-    assert warnings(book(options, scale)) == ([rule] if rule else [])
+    assert errors(book(options, scale)) == ([rule] if rule else [])
     assert warnings(book(options, scale), match_only=True) == []
+    assert warnings(book(options, scale), costs=("1e15", "1e15")) == (
+        [theos.as_warning(rule)] if rule and scale else []
+    )
+
+
+@pytest.mark.parametrize("costs", [("1e15", 0), (0, "1e15"), (0, 0)])
+def test_either_cost_limit_needs_theos(costs):
+    assert errors(book("3900C 4100P", 0), costs=costs) == [theos.ALL_ZERO]
+
+
+@pytest.mark.parametrize(
+    ("wrong", "rule", "lines"),
+    [
+        (book("3900C 4100P", 0), theos.SOME_TOO_LOW, [7, 8]),
+        (book("3100C", 0), theos.SOME_TOO_LOW, [7]),
+        (book("3900C 4100P", 0, qty=[0, 0]), None, None),
+    ],
+)
+def test_a_few_theos_that_cannot_be_right_are_named(wrong, rule, lines):
+    found = verdict_on(book("3500C 3600C 4400P") | wrong).errors
+
+    assert [(one.rule, one.lines) for one in found] == ([(rule, lines)] if rule else [])
+
+
+def test_less_than_firm_evidence_gets_a_warning():
+    few_strikes = prices(dict.fromkeys(in_points := book("3900C 4100P", 0.01), 1)).listing
+
+    assert warnings(book("3500C", 0.01)) == [theos.as_warning(theos.PER_POINT)]  # the index may have fallen that far
+    assert warnings(in_points, listing=few_strikes) == [theos.as_warning(theos.PER_POINT)]
+    assert errors(book("3900C 4100P", 100), listing=few_strikes) == [theos.TOO_HIGH]
 
 
 def test_cheap_options_are_not_taken_for_theos_in_points():

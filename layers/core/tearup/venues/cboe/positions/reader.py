@@ -8,12 +8,12 @@ from tearup.domain.listing import Listing
 from tearup.domain.submission import Submission
 from tearup.formats.tabular.findings import Findings, Rule, Unreadable, Weight
 from tearup.formats.tabular.table import Table
-from tearup.venues.cboe.positions.body import Body
+from tearup.venues.cboe.positions.body import Body, Positions
 from tearup.venues.cboe.positions.head import Head, read_head
-from tearup.venues.cboe.positions.layout import BENEFIT, MAX_FILE_BYTES, RESERVED
+from tearup.venues.cboe.positions.layout import BENEFIT, MAX_FILE_BYTES, RESERVED, THEO
 from tearup.venues.cboe.positions.listed import listed_series
 from tearup.venues.cboe.positions.room import room_warning
-from tearup.venues.cboe.positions.theos import theo_warning
+from tearup.venues.cboe.positions.theos import theo_fault
 from tearup.venues.cboe.positions.verdict import Verdict
 
 NO_POSITIONS = Rule("The file has no positions.", "Add a row for each, under the two rows of limits.")
@@ -38,9 +38,14 @@ def read_positions(
             body = Body(head.columns, table.decimal_comma, findings)
             for block in blocks:
                 body.add(block, ends_in_line_break=table.ends_in_line_break)
-        submission = _submission(head, body, listing, business_date, findings)
+        if not body.rows_seen:
+            findings.add(NO_POSITIONS)
+        if positions := body.positions():
+            submission = _submission(head, body, positions, listing, business_date, findings)
         if not match_only:
             _check_multilateral(head, submission, findings)
+            if positions and submission and not findings.weighing(Weight.ERROR):
+                _check_meaning(head, positions, submission, listing, business_date, findings)
     except Unreadable as fault:
         findings.add(fault.rule, fault.line, fault.column, fault.value)
 
@@ -50,17 +55,12 @@ def read_positions(
     notes = findings.weighing(Weight.NOTE) if strict else findings.weighing(Weight.NOTE, Weight.TIDIED)
     if errors or not submission:
         return Verdict(None, errors, notes=notes, labels=labels, places=places)
-    if not match_only:
-        for warning in filter(None, (theo_warning(submission, listing, business_date), room_warning(submission))):
-            findings.add(warning)
     return Verdict(submission, (), findings.weighing(Weight.WARNING), notes, labels, places)
 
 
-def _submission(head: Head, body: Body, listing: Listing, business_date: date, findings: Findings) -> Submission | None:
-    if not body.rows_seen:
-        findings.add(NO_POSITIONS)
-    if not (positions := body.positions()):
-        return None
+def _submission(
+    head: Head, body: Body, positions: Positions, listing: Listing, business_date: date, findings: Findings
+) -> Submission:
     return Submission(
         listed_series(positions, head.columns, listing.series, business_date, findings),
         positions.qty,
@@ -79,3 +79,16 @@ def _check_multilateral(head: Head, submission: Submission | None, findings: Fin
     unread = any(head.columns.number(BENEFIT) in error.columns for error in findings.weighing(Weight.ERROR))
     if submission and not submission.benefit_cents.any() and not unread:
         findings.add(NO_BENEFIT)
+
+
+def _check_meaning(
+    head: Head, positions: Positions, submission: Submission, listing: Listing, business_date: date, findings: Findings
+) -> None:
+    """Of a file whose every cell could be read."""
+    if fault := theo_fault(submission, listing, business_date):
+        if len(fault.positions):
+            findings.add_many(fault.rule, positions.lines[fault.positions], head.columns.number(THEO))
+        else:
+            findings.add(fault.rule)
+    if warning := room_warning(submission):
+        findings.add(warning)

@@ -1,37 +1,56 @@
-"""Whether a firm's theos are missing or in the wrong units. It sees no price, so a warning can reveal none."""
+"""Whether a firm's theos are missing or in the wrong units. It sees no price, so a verdict can reveal none.
+
+Wrong theos void the cost limits. A file that has such limits is refused on firm evidence, and warned on less.
+"""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
+from tearup.domain import exact
 from tearup.domain.listing import Listing
 from tearup.domain.models.black76 import DAYS_A_YEAR, Floats
 from tearup.domain.submission import Submission
-from tearup.domain.units import MICROS
+from tearup.domain.units import MICROS, MICROS_PER_CENT, Integers
 from tearup.formats.tabular.findings import Rule, Weight
 
 _MARGIN = 5  # far more than discounting, or a model's noise, could explain
 _LEAST_LISTED_STRIKES = 30  # fewer say nothing of where the index is
 _AT_THE_MONEY = 0.4 * 0.02  # such an option's share of its strike, a year out, at a volatility that no index has
 
-_WRONG_COST = "As they stand, your cost will be computed wrongly."
+# Strikes are listed around the index, and more below it than above. It lies between these shares of them.
+_LIKELY_AROUND = (0.35, 0.9)
+_SURELY_AROUND = (0.1, 0.97)
+
+_UNPROTECTED = "As they stand, your cost limits would not protect you. To do without, write 1e15 for both."
 ALL_ZERO = Rule(
-    "Every theo is zero, so each purchase will count its whole price as cost, and each sale as gain.",
-    "Give your value of one contract of each position. As they stand, your cost limits do not protect you.",
-    Weight.WARNING,
+    "Every theo is zero, so each purchase would count its whole price as cost, and each sale as gain.",
+    f"Give your value of one contract of each position. {_UNPROTECTED}",
 )
 PER_POINT = Rule(
     "The theo values look like prices in points, not per contract.",
-    f"Multiply them by the contract's multiplier. {_WRONG_COST}",
-    Weight.WARNING,
+    f"Multiply them by the contract's multiplier. {_UNPROTECTED}",
 )
 TOO_HIGH = Rule(
     "The theo values look about 100 times too high: more than such options could ever pay.",
-    f"Give the value of one contract, not in cents and not of the whole position. {_WRONG_COST}",
-    Weight.WARNING,
+    f"Give the value of one contract, not in cents and not of the whole position. {_UNPROTECTED}",
 )
+SOME_TOO_LOW = Rule(
+    "Some theos are zero, or far less than the option must be worth, alone or with one of the other right.",
+    f"Give your value of one contract of each position, with its multiplier. {_UNPROTECTED}",
+)
+SOME_TOO_HIGH = Rule(
+    "Some theos are far more than the option could ever pay.",
+    f"Give the value of one contract, not in cents and not of the whole position. {_UNPROTECTED}",
+)
+
+
+class TheoFault(NamedTuple):
+    rule: Rule
+    positions: Integers = np.zeros(0, np.int64)  # if it is not about them all
 
 
 class _Side(NamedTuple):
@@ -39,6 +58,10 @@ class _Side(NamedTuple):
 
     strike: Floats
     theo: Floats
+    position: Integers
+
+    def valued(self) -> "_Side":
+        return _Side(self.strike[self.theo > 0], self.theo[self.theo > 0], self.position[self.theo > 0])
 
 
 class _Expiry(NamedTuple):
@@ -48,38 +71,95 @@ class _Expiry(NamedTuple):
     years: float
 
 
-def theo_warning(submission: Submission, listing: Listing, business_date: date) -> Rule | None:
-    """Each expiry that can tell has a vote, so that one mistyped cell is not taken for wrong units."""
-    if not submission.theo_cents.any():
-        return ALL_ZERO
+def theo_fault(submission: Submission, listing: Listing, business_date: date) -> TheoFault | None:
+    """A listing of a few strikes is an example's, whose prices need not be a market's. There less is sure."""
+    if not submission.qty.any():
+        return None
+    has_cost_limit = _has_cost_limit(submission, listing)
+    if not submission.theo_cents[submission.qty != 0].any():
+        return TheoFault(ALL_ZERO) if has_cost_limit else None
     expiries = list(_expiries(submission, listing, business_date))
-    if 3 * sum(map(_is_too_high, expiries)) > len(expiries):
+    highest = float(listing.series.strike_micros.max()) / MICROS
+    too_high = np.concatenate([_past_any_payoff(one, highest) for one in expiries])
+    likely = _wrong_units(expiries, _LIKELY_AROUND)
+    if has_cost_limit and 2 * len(too_high) > np.count_nonzero(submission.qty):
+        return TheoFault(TOO_HIGH)
+    if has_cost_limit and len(np.unique(listing.series.strike_micros)) >= _LEAST_LISTED_STRIKES:
+        if sure := _wrong_units(expiries, _SURELY_AROUND):
+            return TheoFault(sure)
+        if len(too_high):
+            return TheoFault(SOME_TOO_HIGH, np.sort(too_high))
+        if len(too_low := np.concatenate([_below_sure_payoff(one) for one in expiries])):
+            return TheoFault(SOME_TOO_LOW, np.unique(too_low))
+    return TheoFault(as_warning(likely)) if likely else None
+
+
+def as_warning(rule: Rule) -> Rule:
+    fix = rule.fix.replace(_UNPROTECTED, "If they are wrong, so is your cost.")
+    return replace(rule, fix=fix, weight=Weight.WARNING)
+
+
+def _has_cost_limit(submission: Submission, listing: Listing) -> bool:
+    """One that would allow the book's whole strike notional stands for none."""
+    sizes, series = exact.magnitudes(submission.qty), submission.series
+    notional_micros = exact.products(series.strike_micros, listing.multiplier[series.rows_in(listing.series)])
+    whole_micros = exact.total(exact.products(sizes, notional_micros))
+    benefit_cents = exact.total(exact.products(sizes, submission.benefit_cents))
+    by_benefit_micros = submission.max_cost_benefit_micros * benefit_cents // 100
+    return min(submission.max_cost_cents * MICROS_PER_CENT, by_benefit_micros) < whole_micros
+
+
+def _wrong_units(expiries: list[_Expiry], around: tuple[float, float]) -> Rule | None:
+    """Each expiry that can tell has a vote, so that one mistyped cell is not taken for wrong units."""
+    valued = [one._replace(calls=one.calls.valued(), puts=one.puts.valued()) for one in expiries]
+    valued = [one for one in valued if len(one.calls.theo) or len(one.puts.theo)]
+    if 3 * sum(map(_is_too_high, valued)) > len(valued):
         return TOO_HIGH
-    for test in (_pair_is_too_low, _in_the_money_is_too_low):
-        if votes := [vote for vote in map(test, expiries) if vote is not None]:
+    for ballot in (map(_pair_is_too_low, valued), (_in_the_money_is_too_low(one, around) for one in valued)):
+        if votes := [vote for vote in ballot if vote is not None]:
             return PER_POINT if 2 * sum(votes) > len(votes) else None
     return None
 
 
 def _expiries(submission: Submission, listing: Listing, business_date: date) -> Iterator[_Expiry]:
-    valued = np.flatnonzero(submission.theo_cents)
-    series, listed = submission.series.take(valued), listing.series
-    theo = submission.theo_cents[valued] / 100 / listing.multiplier[series.rows_in(listed)]
+    held = np.flatnonzero(submission.qty)
+    series, listed = submission.series.take(held), listing.series
+    theo = submission.theo_cents[held] / 100 / listing.multiplier[series.rows_in(listed)]
     order = np.lexsort((series.strike_micros, series.expiry, series.option_class))
     classes, days = series.option_class[order], series.expiry[order]
     for rows in np.split(order, np.flatnonzero((classes[1:] != classes[:-1]) | (days[1:] != days[:-1])) + 1):
         sides = (rows[series.put_call[rows] == right] for right in "CP")
-        calls, puts = (_Side(series.strike_micros[side] / MICROS, theo[side]) for side in sides)
+        calls, puts = (_Side(series.strike_micros[side] / MICROS, theo[side], held[side]) for side in sides)
         expiry = series.expiry[rows[0]]
         alike = np.flatnonzero(listed.expiry == expiry)
         strikes = listed.strike_micros[alike[listed.option_class[alike] == series.option_class[rows[0]]]]
         yield _Expiry(calls, puts, np.unique(strikes) / MICROS, (expiry.item() - business_date).days / DAYS_A_YEAR)
 
 
-def _is_too_high(expiry: _Expiry) -> bool:
-    """No put is worth more than its strike, no call more than the index, and no spread more than its width."""
+def _past_any_payoff(expiry: _Expiry, highest_strike: float) -> Integers:
+    """No put is worth more than its strike, and no call more than the index."""
+    calls, puts, _, _ = expiry
+    return np.concatenate(
+        (puts.position[puts.theo > 1.5 * puts.strike], calls.position[calls.theo > 2 * highest_strike])
+    )
+
+
+def _below_sure_payoff(expiry: _Expiry) -> Integers:
+    """Calls and puts that together are worth far less than the distance between them, and zeros in the money."""
     calls, puts, listed, _ = expiry
-    if (puts.theo > 1.5 * puts.strike).any() or (calls.theo > 2 * listed[-1]).any():
+    call_side, put_side = calls.theo + calls.strike / _MARGIN, puts.strike / _MARGIN - puts.theo
+    are_low = call_side < put_side.max(initial=-np.inf), put_side > call_side.min(initial=np.inf)
+    if len(listed) >= _LEAST_LISTED_STRIKES:
+        below, above = np.quantile(listed, _SURELY_AROUND)
+        are_zero = (calls.theo == 0) & (calls.strike < below), (puts.theo == 0) & (puts.strike > above)
+        are_low = are_low[0] | are_zero[0], are_low[1] | are_zero[1]
+    return np.concatenate((calls.position[are_low[0]], puts.position[are_low[1]]))
+
+
+def _is_too_high(expiry: _Expiry) -> bool:
+    """Nor is any spread worth more than its width."""
+    calls, puts, listed, _ = expiry
+    if len(_past_any_payoff(expiry, listed[-1])):
         return True
     return any(np.ptp(side.theo) > _MARGIN * np.ptp(side.strike) for side in (calls, puts) if len(side.strike) > 1)
 
@@ -93,12 +173,11 @@ def _pair_is_too_low(expiry: _Expiry) -> bool | None:
     return bool(calls.theo[0] + puts.theo[-1] < least)
 
 
-def _in_the_money_is_too_low(expiry: _Expiry) -> bool | None:
-    """Strikes are listed around the index, and more below it than above, which shows what is surely in the money."""
+def _in_the_money_is_too_low(expiry: _Expiry, around: tuple[float, float]) -> bool | None:
     calls, puts, listed, years = expiry
     if len(listed) < _LEAST_LISTED_STRIKES:
         return None
-    below, above = np.quantile(listed, (0.35, 0.9))
+    below, above = np.quantile(listed, around)
     depth = np.concatenate((below - calls.strike, puts.strike - above))
     least = np.maximum(depth / _MARGIN, _AT_THE_MONEY * np.sqrt(years) * below)
     too_low = (np.concatenate((calls.theo, puts.theo)) < least)[depth >= 0]
