@@ -17,9 +17,8 @@ _HALVES = ("portfolio.csv", "constraints.csv")
 
 def write_position_file(args: Namespace) -> str:
     given = _given(args, args.out)
-    holdings = read_holdings(
-        args.book, QuoteFile(args.quotes, args.reading), args.date, args.venue, tuple(args.single_name)
-    )
+    quotes = QuoteFile(args.quotes, args.reading)
+    holdings = read_holdings(args.book, quotes, args.date, args.venue, tuple(args.single_name), account=args.account)
     prepared = prepare(holdings, given, leave_unquoted=args.leave_unquoted)
     lines = [*prepared.notes, *_about_limits(args.write_limits, prepared.limits, prepared.defaults)]
     with staged(args.out.parent, [args.out.name]) as drafts, drafts[args.out.name].open("wb") as sink:

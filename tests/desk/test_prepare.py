@@ -92,18 +92,6 @@ def test_a_firms_own_columns_outrank_the_model():
     assert [warning.partition(":")[0] for warning in made.warnings] == ["Your custom limits forbid every trade"]
 
 
-@pytest.mark.parametrize(("heading", "value"), [("Delta", 0.62), ("Delta", 3095), ("Delta", -62), ("Theo", 212.53)])
-def test_an_own_column_in_other_units_gets_a_warning(heading, value):
-    warning = prepared(table(f"Symbol,Qty,{heading}", f"{SYMBOLS[0]},-50,{value}")).warnings[0]
-
-    assert f"own {heading.lower()}" in warning
-
-
-def test_two_accounts_may_not_disagree_on_a_contracts_own_value():
-    with pytest.raises(Refused, match="Line 3: Its theo is not that of line 2"):
-        prepared(table("Symbol,Qty,Theo", f"{SYMBOLS[0]},1,21000", f"{SYMBOLS[0]},1,21100"))
-
-
 def test_a_series_that_the_quotes_lack_is_an_error_unless_it_may_be_left_out():
     book = book_of() + b"SPX211231C03900000,5\n"
     with pytest.raises(Refused, match=r"Line 14: SPX 2021-12-31 3900 C.*only for SPXW"):

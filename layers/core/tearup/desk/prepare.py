@@ -75,9 +75,10 @@ def read_holdings(
     venue: Venue,
     single_names: tuple[str, ...] = (),
     most_rows: int = MOST_ROWS,
+    account: str = "",
 ) -> Holdings:
     market = Market.read(quotes, day, venue, most_rows)
-    return Holdings(read_book(book, market.listing, day, venue, most_rows), market, venue, single_names)
+    return Holdings(read_book(book, market.listing, day, venue, most_rows, account), market, venue, single_names)
 
 
 def prepare(holdings: Holdings, given: Limits | None = None, *, leave_unquoted: bool = False) -> Prepared:
@@ -100,9 +101,8 @@ def prepare(holdings: Holdings, given: Limits | None = None, *, leave_unquoted: 
     )
     notes = [*holdings.market.notes, *book.notes, *(f"{note} They are left out." for note in unvalued)]
     no_room = [f"{rule.problem} {rule.fix}" for rule in [room_warning(submission)] if rule]
-    warnings = [*measures.warnings, *no_room]
     notes += [*_notes(measures, limits), *defaults.notes]
-    return Prepared(submission, limits, defaults.limits, notes, warnings, measures)
+    return Prepared(submission, limits, defaults.limits, notes, no_room, measures)
 
 
 def _notes(measures: Measures, limits: Limits) -> list[str]:
@@ -111,6 +111,7 @@ def _notes(measures: Measures, limits: Limits) -> list[str]:
         notes.append(f"Left out {flat:,} series with no net position.")
     if measures.own_columns:
         notes.append(f"Used the book's own {', '.join(measures.own_columns)}.")
+    notes += measures.notes
     if limits.benefit != "book" and book.own("close_benefit") is not None:
         notes.append(f'The book\'s close_benefit is not used, as the limits have benefit = "{limits.benefit}".')
     return notes

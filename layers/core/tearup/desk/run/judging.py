@@ -32,15 +32,18 @@ def judge(plan: Plan, day: date, own: Entry | None, folder: Path, warnings: list
         detail = read_detail(folder / "detail.csv")
         if differences := list(detail.differences(check.sent, check.trades, check.price_cents)):
             return Judgement([*differences, *check.faults])
-        doubts = [*own["warnings"], *warnings, *check.far_prices, *check.unchecked, *_since_sent(plan, day, check)]
+        changes = _since_sent(plan, day, check, own.get("account") or plan.account)
+        doubts = [*own["warnings"], *warnings, *check.far_prices, *check.unchecked, *changes]
     except (Refused, OSError) as error:
         return Judgement([f"The check could not be made. {error}"])
     return Judgement(doubts, check.breaches, detail.token, check.summary)
 
 
-def _since_sent(plan: Plan, day: date, check: Check) -> Iterator[str]:
+def _since_sent(plan: Plan, day: date, check: Check, account: str) -> Iterator[str]:
     """The firm may have traded since, and exported its book again."""
-    book = read_book(plan.book, plan.quotes.table(plan.venue, day).quotes.listing, day, plan.venue)
+    book = read_book(plan.book, plan.quotes.table(plan.venue, day).quotes.listing, day, plan.venue, account=account)
+    if book.as_of and book.as_of < day:
+        yield f"{plan.book} is as of {book.as_of}, so it cannot show that the trades close what you hold today."
     for breach in closing_breaches(book.series, book.qty, check.trades):
         if breach not in check.breaches:
             yield f"By {plan.book} as it is now: {breach}"
