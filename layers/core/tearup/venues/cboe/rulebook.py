@@ -77,7 +77,8 @@ class CboeRulebook(Rulebook):
         return Judged(verdict.findings, stored.dump_submission(verdict.submission), tasks)
 
     def reads_as(self, sent: bytes, request: Request, listing: Listing, day: date, kept: bytes) -> bool:
-        return read_positions(sent, listing, day).submission == stored.load_submission(kept)
+        # What compression asks of a file was judged on its day, by that day's rules.
+        return read_positions(sent, listing, day, match_only=True).submission == stored.load_submission(kept)
 
     def write_match_files(self, folder: Path, firm: str, books: Mapping[str, Book]) -> dict[str, int]:
         return match_files.write_match_files(folder, firm, books)
