@@ -1,7 +1,7 @@
 """Made-up firms and operators for the local stack."""
 
 from tearup.domain.firm import Capacity, Clearing, Firm, Member
-from tearup.domain.login import Role
+from tearup.domain.login import RequiredOf, Role
 from tearup.domain.submission import Service
 from tearup.service.aws.operator import Operator
 from tearup.service.operations import firms, logins, members
@@ -42,6 +42,9 @@ def enrol_member(operator: Operator, member_id: str) -> None:
     set_password(operator.users.pool_id, address_of(member_id), PASSWORD)
 
 
-def enrol_operator(operator: Operator) -> None:
+def enrol_operator(operator: Operator, *, password_alone: bool = True) -> None:
+    """A practice login's password is public, so a second factor would guard nothing, and none is required."""
+    if password_alone:
+        operator.deployment.registry.require_second_factor(RequiredOf.NOBODY)
     logins.add_login(operator, OPERATOR_LOGIN, Role.OPERATOR)
     set_password(operator.users.pool_id, OPERATOR_LOGIN, PASSWORD)

@@ -39,25 +39,30 @@ def play(stack, market, folder, seconds):
         use_the_house(stack, folder)
 
 
+def set_up_second_factor(url, email):
+    """Returns the next code."""
+    with closing(ApiClient(url, email, PASSWORD)) as api:
+        secret = api.send("POST", "account/second-factor/secret")["secret"]
+        api.send("PUT", "account/second-factor", {"code": code_for(secret)})
+    return code_for(secret, 1)
+
+
 def use_the_portal(stack, firm):
     url, email = stack.gateway.url, "trader@example.com"
     assert httpx.get(f"{url}api/openapi.json", trust_env=False, timeout=60).json()["paths"]
     add_login(stack.operator, email, Role.FIRM, firm)
     set_password(stack.operator.users.pool_id, email, PASSWORD)
-    with closing(ApiClient(url, email, PASSWORD)) as api:
-        secret = api.send("POST", "account/second-factor/secret")["secret"]
-        api.send("PUT", "account/second-factor", {"code": code_for(secret)})
-    with closing(ApiClient(url, email, PASSWORD, code=code_for(secret, 1))) as api:
+    with closing(ApiClient(url, email, PASSWORD, code=set_up_second_factor(url, email))) as api:
         key = api.send("POST", "account/keys", {"name": "rehearsal"})["key"]
     with closing(ApiClient(url, key=key)) as api:
         assert api.get("cycle")["state"] == "closed"
         assert api.get(f"reports/link?name={api.get('reports')[0]['name']}")["url"]
-    enrol_operator(stack.operator)
-    with closing(ApiClient(url, OPERATOR_LOGIN, PASSWORD)) as api:
+    enrol_operator(stack.operator, password_alone=False)
+    with closing(ApiClient(url, OPERATOR_LOGIN, PASSWORD, code=set_up_second_factor(url, OPERATOR_LOGIN))) as api:
         assert api.get("ops/day")["cleared_at"]
         api.send("POST", f"ops/firms/{firm}/certification", {"change": "certify"})
     stack.operator.order("decertify", None, "A rehearsal", firm=firm)
-    print("A firm has set up a second factor and used a key, and operators' orders are verified.")
+    print("A firm and an operator have set up second factors, a key was used, and operators' orders are verified.")
 
 
 def use_the_house(stack, folder):

@@ -78,7 +78,7 @@ def test_a_sender_that_is_verified_by_its_domain_needs_the_parameter(stack):
 def test_a_new_stack_has_warnings_until_its_calendar_and_second_factor_are_set(stack, doctor, ops):
     found = doctor()
     assert {name for name, text in found.items() if "warning" in text} == {"Calendar", "Portal", "Second factor"}
-    assert "not required of anybody" in found["Second factor"]
+    assert re.search("not required of anybody.* opens the console.* --require operators", found["Second factor"])
     today = days.today(stack.deployment)
     saturday = today + timedelta(days=12 - today.weekday())
     ops("calendar", "multilateral", saturday)

@@ -8,6 +8,7 @@ from datetime import timedelta
 import pytest
 
 from tearup.domain.login import RequiredOf, Role
+from tearup.service.aws.registry import _SECOND_FACTOR
 from tearup.service.operations.logins import add_login
 from tearup_cli.main import main
 from tearup_local.cognito import set_password
@@ -91,6 +92,15 @@ def test_the_rule_covers_the_roles_that_it_names():
     covered = {rule: {role for role in Role if rule.covers(role)} for rule in RequiredOf}
 
     assert covered == {"nobody": set(), "operators": {"operator"}, "firms": {"firm", "member"}, "both": set(Role)}
+
+
+def test_where_the_rule_was_never_set_an_operator_needs_one_and_a_firm_does_not(stack, ops):
+    stack.deployment.registry.table.delete(_SECOND_FACTOR)
+    trader, operator = Person(stack), Person(stack, Role.OPERATOR, "")
+
+    assert "required of operators." in ops("second-factor")
+    assert operator.api.send("GET", "ops/firms").json()["error"] == "second factor needed"
+    assert (status(trader.api), status(operator.turn_on().api, "ops/firms")) == (200, 200)
 
 
 def test_a_login_that_lacks_a_required_factor_can_only_set_one_up(stack, ops):

@@ -8,9 +8,12 @@ from playwright.sync_api import expect
 
 from tearup.cycle import places
 from tearup.cycle.rounds import Outcome
-from tearup.domain.login import RequiredOf
+from tearup.domain.login import RequiredOf, Role
 from tearup.domain.proposal import Shortfall
 from tearup.formats import stored
+from tearup.service.aws.clients import client
+from tearup.service.aws.registry import _SECOND_FACTOR
+from tearup.service.operations.logins import add_login
 from tearup.venues import CBOE
 from tearup_local.enrol import PASSWORD
 from tearup_local.gateway import REFUSALS
@@ -192,3 +195,27 @@ def test_a_login_sets_up_a_required_second_factor_and_makes_a_key(practice, visi
     expect(page.get_by_role("region", name="Keys")).to_have_count(0)
     registry.require_second_factor(RequiredOf.NOBODY)
     assert registry.program_keys() == []
+
+
+@pytest.mark.long
+def test_a_new_operator_chooses_a_password_sets_up_a_second_factor_and_reaches_the_console(practice, visit):
+    operator, page = practice.stack.operator, visit()
+    operator.deployment.registry.table.delete(_SECOND_FACTOR)  # as on a stack that was just deployed
+    add_login(operator, email := "newcomer@example.com", Role.OPERATOR)
+    first = {"UserPoolId": operator.users.pool_id, "Username": email, "Password": "Temporary-password-1"}
+    client("cognito-idp").admin_set_user_password(**first, Permanent=False)
+
+    def fill_in(button, **fields):
+        for label, text in fields.items():
+            page.get_by_label(label).fill(text)
+        press(page, button)
+
+    fill_in("Sign in", address=email, Password=first["Password"])
+    fill_in("Sign in", New=PASSWORD)
+    secret = page.get_by_role("region", name="Secret").inner_text().replace(" ", "")
+    fill_in("Turn it on", **{"Code from your app": code_for(secret)})
+    fill_in("Sign in", address=email, Password=PASSWORD)
+    fill_in("Sign in", **{"Code from your app": code_for(secret, 1)})
+
+    expect(page.get_by_text("Submitted")).to_be_visible()
+    operator.deployment.registry.require_second_factor(RequiredOf.NOBODY)

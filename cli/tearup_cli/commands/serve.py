@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
             ("Practice", f"{stack.gateway.url}practice/  (files to upload, the mailbox, and the day's next step)"),
             ("Firms", ", ".join(address_of(firm.id) for firm in practice.firms())),
             ("Clearing members", ", ".join(map(address_of, practice.members))),
-            ("Operator", OPERATOR_LOGIN),
+            ("Operator", f"{OPERATOR_LOGIN}  (it needs no second factor here; on a deployed stack it would)"),
             ("Password", PASSWORD),
             ("tearup ops", f"{aws} AWS_ACCESS_KEY_ID=testing AWS_SECRET_ACCESS_KEY=testing"),
         ]

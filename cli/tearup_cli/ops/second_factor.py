@@ -10,7 +10,7 @@ from tearup_cli.text_table import text_table
 _WHO = {
     RequiredOf.NOBODY: "nobody. Any login can turn one on",
     RequiredOf.OPERATORS: "operators",
-    RequiredOf.FIRMS: "firms and clearing members",
+    RequiredOf.FIRMS: "firms and clearing members, and not of operators. For those too, require both",
     RequiredOf.BOTH: "operators, firms and clearing members",
 }
 

@@ -163,11 +163,18 @@ class Deployed:
         else:
             spared = {RequiredOf.OPERATORS: "firms", RequiredOf.FIRMS: "operators"}.get(rule, "anybody")
             advice = "Once firms' programs have keys, run `tearup ops second-factor --require both`."
+            if not rule.covers(Role.OPERATOR):
+                wider = RequiredOf.BOTH if rule is RequiredOf.FIRMS else RequiredOf.OPERATORS
+                advice = f"A password alone opens the console. Run `tearup ops second-factor --require {wider}`."
             yield Finding(Level.WARNING, f"It is not required of {spared}.", advice)
         if lacking := [login.email for login, is_on in factors.items() if rule.covers(login.role) and not is_on]:
             named = ", ".join(lacking[:_MOST_NAMED]) + f" and {len(lacking) - _MOST_NAMED} more" * (
                 len(lacking) > _MOST_NAMED
             )
-            yield Finding(Level.WARNING, f"These have yet to set one up: {named}.", "Tell them, before their next day.")
+            yield Finding(
+                Level.WARNING,
+                f"These have yet to set one up: {named}.",
+                "Have them sign in and do so now: until then, a password alone can.",
+            )
         if not any(login.role is Role.OPERATOR for login in factors):
             yield Finding(Level.WARNING, "The console has no login.", "Run `tearup ops operator EMAIL`.")

@@ -54,7 +54,7 @@ class Registry:
         self.table.delete((KEYS, key_id))
 
     def second_factor_rule(self) -> RequiredOf:
-        return self.table.get(RequiredOf, _SECOND_FACTOR) or RequiredOf.NOBODY
+        return self.table.get(RequiredOf, _SECOND_FACTOR) or RequiredOf.OPERATORS
 
     def require_second_factor(self, of: RequiredOf) -> None:
         self.table.put(_SECOND_FACTOR, of)
