@@ -14,6 +14,7 @@ from tearup_infra.api import Api
 from tearup_infra.bundles import Bundles
 from tearup_infra.functions import CALLED_ASYNCHRONOUSLY, Functions
 from tearup_infra.house import House
+from tearup_infra.identity import hold_identity
 from tearup_infra.logins import Logins
 from tearup_infra.monitoring import Monitoring
 from tearup_infra.nag import accept_what_cdk_adds
@@ -96,6 +97,7 @@ class TearupStack(Stack):
             **{f"{name}Policy": policy.managed_policy_arn for name, policy in people.policies.items()},
         }.items():
             CfnOutput(self, f"{name}Output", key=name, value=value)
+        hold_identity(self, options)
         accept_what_cdk_adds(self)
 
     def _address(self, name: str, description: str) -> str:
