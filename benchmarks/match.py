@@ -46,8 +46,8 @@ def read_books(market: Path, business_date: date) -> dict[str, Book]:
     return {firm: Book(submission.series, submission.qty) for firm, submission in submissions.items()}
 
 
-def write_firms(out: Path, firms: list[str], books: Mapping[str, Book]) -> int:
-    return sum(sum(write_match_files(out / firm, firm, books).values()) for firm in firms)
+def write_firms(out: Path, firms: list[str], books: Mapping[str, Book], day: date) -> int:
+    return sum(sum(write_match_files(out / firm, firm, books, day, CBOE).values()) for firm in firms)
 
 
 def bare_write_seconds(out: Path) -> float:
@@ -60,15 +60,15 @@ def bare_write_seconds(out: Path) -> float:
     return seconds
 
 
-def report(name: str, books: Mapping[str, Book], out: Path) -> None:
+def report(name: str, books: Mapping[str, Book], day: date, out: Path) -> None:
     """Print the figures for all firms in one process, and for the largest alone."""
-    everyone = isolated(write_firms, out, list(books), books)
+    everyone = isolated(write_firms, out, list(books), books, day)
     bare = isolated(bare_write_seconds, out).result
     ratio = everyone.cpu_seconds / bare
     _print_job(name, f"write {len(books)} firms", everyone, f"{bare:.2f}", f"{ratio:.2f}", disk_mb(out))
     largest = max(books, key=lambda firm: disk_mb(out / firm))
     shutil.rmtree(out)
-    alone = isolated(write_firms, out, [largest], books)
+    alone = isolated(write_firms, out, [largest], books, day)
     disk = disk_mb(out)
     _print_job(name, "write the largest", alone, "", "", disk)
     shutil.rmtree(out)
@@ -80,7 +80,7 @@ def report_market(market: Path, business_date: date, out: Path) -> None:
         raise Refused(f"Matching needs two firms or more, and {market} has {len(read.result)}.")
     positions = sum(len(book.qty) for book in read.result.values())
     print_row(market.name, "read", f"{positions:,}", f"{read.cpu_seconds:.2f}", "", "", f"{read.peak_mb:,.0f}", "")
-    report(market.name, read.result, out)
+    report(market.name, read.result, business_date, out)
 
 
 def _print_job(name: str, job: str, run: Measured[int], bare: str, ratio: str, disk: float) -> None:
@@ -103,7 +103,7 @@ def main() -> None:
                     report_market(folder, args.date, out)
         except Refused as refusal:
             sys.exit(str(refusal))
-        report("opposed", opposed_books(), out)
+        report("opposed", opposed_books(), BUSINESS_DATE, out)
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from tearup.cycle.certification import Stage
 from tearup.domain.venue import Venue
 from tearup.service.operations.days import load_prices
 from tearup.service.steps import enrolling, prices
-from tearup.venues import rulebook_of
+from tearup.venues import as_of, rulebook_of
 from tearup.venues.rulebook import Brought
 from tearup_local.enrol import address_of, enrol, enrol_member
 from tearup_local.runtime import LocalStack
@@ -65,7 +65,16 @@ class LocalMarket:
             for firm in self.files:
                 enrolling.enrol(deployment, firm, self.day, address_of(firm))
         reason = "They are those of the market folder."
-        load_prices(stack.operator, self.day, self.prices.read_bytes(), self.prices.name, reason)
+        content = self.prices.read_bytes()
+        load_prices(stack.operator, self.day, content, self.prices.name, reason, as_of=self._as_of(deployment.venue))
         if self.risk_file:
             prices.load_risk_file(deployment, self.day, self.risk_file)
         stack.rest()
+
+    def _as_of(self, venue: Venue) -> str:
+        """No trade here is real, so what the file does not show is taken to be as the venue's rule has it."""
+        shown = rulebook_of(venue).prices_in(self.prices, self.day).as_of
+        if not as_of.lacking(shown, venue):
+            return ""
+        at = shown.time_of_day or venue.prices_at
+        return f"{shown.day or self.day}{f'T{at:%H:%M}' if at else ''}"

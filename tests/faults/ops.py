@@ -14,7 +14,7 @@ from tearup_cli.main import main
 from tearup_local.server import REGION
 from tests.faults.notes import Order
 from tests.faults.portal import signed_in
-from tests.service.scenario import address
+from tests.service.scenario import address, dated
 
 
 class Ops:
@@ -48,7 +48,11 @@ class Ops:
     def _words(self, what, firm, file):
         style, date = self._style, self._day.date
         on, reason = ("--date", str(date)), ("--reason", "A drill")
-        loads = {"prices": style.prices, "unfit prices": style.unfit_prices(date), "listing": style.listing}
+        loads = {
+            "prices": dated(style.prices, date),
+            "unfit prices": style.unfit_prices(date),
+            "listing": style.listing,
+        }
         if what in loads:
             file.write_bytes(loads[what])
             return what.split()[-1], str(file), *on

@@ -10,7 +10,7 @@ from tearup.service.steps import enrolling
 from tearup.venues.cme.consent import CmeConsent
 from tearup.venues.rulebook import Brought
 from tearup_local.enrol import enrol, enrol_member, enrol_operator
-from tests.service.scenario import Scenario, address
+from tests.service.scenario import Scenario, address, dated
 from tests.service.web import Caller
 from tests.venues.cme.files import CALL, FUTURE, SETTLEMENTS, constraints_file, portfolio_file
 
@@ -54,7 +54,7 @@ class CmeScenario(Scenario):
         self.stack.clock.set(CmeConsent(self.deployment.venue).register_by(self.date) - timedelta(minutes=1))
         for firm in firms:
             enrolling.enrol(self.deployment, firm, self.date, address(firm))
-        self.drop_prices(SETTLEMENTS)
+        self.drop_prices(dated(SETTLEMENTS, self.date))
         self.open(priced=False)
         for firm in firms:
             self.upload(firm, "portfolio.csv", portfolio(firm))

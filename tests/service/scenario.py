@@ -52,6 +52,12 @@ def price_file(priced=PRICES):
     return file.getvalue()
 
 
+def dated(table, day):
+    """A plain table of prices, with a column that says that they are from after any venue's close."""
+    header, *rows = table.splitlines()
+    return b"".join([header + b",as_of\n", *(row + f",{day} 16:15 ET\n".encode() for row in rows)])
+
+
 class Scenario:
     def __init__(self, stack):
         self.stack, self.deployment, self.records = stack, stack.deployment, stack.deployment.records
@@ -88,7 +94,8 @@ class Scenario:
         return FirmDesk(self.deployment.firm_bucket, firm, self.date)
 
     def drop_prices(self, content=None, name="prices.csv"):
-        self.deployment.private_bucket.write(places.price_drops(self.date) + name, content or price_file())
+        content = content or dated(price_file(), self.date)
+        self.deployment.private_bucket.write(places.price_drops(self.date) + name, content)
         self.stack.rest()
 
     def start(self, kind=DayKind.MULTILATERAL, priced=True):

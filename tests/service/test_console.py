@@ -11,7 +11,7 @@ from tearup.cycle.rounds import Outcome
 from tearup.service.aws.clients import client
 from tearup_cli.main import main
 from tests.builders import prices
-from tests.service.scenario import CALL, LONELY, PUT, price_file
+from tests.service.scenario import CALL, LONELY, PUT, dated, price_file
 from tests.service.web import Caller
 
 CLEARING = {"efid": "NEWF", "capacity": "M", "account": "A-1", "market_maker_account": "NW1"}
@@ -114,7 +114,7 @@ def test_a_day_is_cancelled_in_review_and_started_again_with_new_prices_and_toke
     assert day.cycle.outcome is Outcome.CANCELLED
     assert day.alarms.ringing() == {}
 
-    day.drop_prices(price_file(prices({CALL: "210.50", PUT: None, LONELY: 12})))
+    day.drop_prices(dated(price_file(prices({CALL: "210.50", PUT: None, LONELY: 12})), day.date))
     console.ok("POST", f"ops/days/{day.date}/restart", reason="")
     stale = {"step": "call off", "date": str(day.date), "attempt": 1}
     assert "Superseded" in day.stack.functions["cycle"].run(stale).payload

@@ -12,7 +12,7 @@ from tearup.formats import stored
 from tearup.service.operations import days
 from tearup.venues.cboe.practice import write_practice_market
 from tearup_local.functions import Reply
-from tests.service.scenario import FIRMS
+from tests.service.scenario import FIRMS, dated
 
 
 def watch(day, function, lost):
@@ -30,7 +30,7 @@ def watch(day, function, lost):
 @pytest.fixture
 def submitted(day, tmp_path):
     write_practice_market(tmp_path, day.date)
-    day.drop_prices((tmp_path / "prices.csv").read_bytes())
+    day.drop_prices(dated((tmp_path / "prices.csv").read_bytes(), day.date))
     day.open(priced=False)
     for firm, path in zip(FIRMS, sorted((tmp_path / "firms").iterdir()), strict=False):
         day.upload(firm, "multilateral.csv", path.read_bytes())

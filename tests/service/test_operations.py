@@ -57,7 +57,11 @@ def test_an_operator_runs_a_day_by_commands_that_the_operator_policy_allows(day,
         links = dict(line.split() for line in run("links", firm).splitlines())
         upload = Request(links["both.csv"], position_file(BOOKS[firm]), {"Content-Type": "text/csv"}, method="PUT")
         build_opener(ProxyHandler({})).open(upload).close()
-    assert "3 of 3 series have a price" in run("prices", prices)
+    as_of = "--as-of", f"{day.date}T16:15"
+    assert f"add `--as-of {day.date}THH:MM`" in ops("prices", prices, status=1)
+    assert "but they came before that" in ops("prices", prices, *as_of, status=1)
+    day.reach("cutoff", -600)
+    assert "3 of 3 series have a price" in run("prices", prices, *as_of)
     day.cut_off()
     day.answer("NORTH")
 
@@ -65,6 +69,9 @@ def test_an_operator_runs_a_day_by_commands_that_the_operator_policy_allows(day,
     assert [str(day.date), "review"] in status
     assert ["NORTH", "both", "at", "13:00", "EST", "approve"] in [[w.replace("EDT", "EST") for w in s] for s in status]
     assert (day.cycle.settings.solve_seconds, day.cycle.settings.normalise) == (20, True)
+    (stated,) = day.cycle.actions
+    assert stated.what == f"stated that the prices are as of {day.date} at 16:15 in America/New_York"
+    assert stated.by.startswith("arn:aws:")
     assert "too late" in ops("prices", prices, status=1)
     assert "has started" in ops("calendar", "closed", day.date, status=1)
     assert iam.refused(iam.policy_statements(outputs()["OperatorPolicy"]), made) == []

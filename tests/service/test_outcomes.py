@@ -7,7 +7,17 @@ import pytest
 from tearup.cycle.calendar import DayKind
 from tearup.cycle.rounds import Outcome
 from tests.builders import prices, submission
-from tests.service.scenario import BOOKS, CALL, LONELY, MATCH_FILES, PROPOSAL_FILES, PUT, position_file, price_file
+from tests.service.scenario import (
+    BOOKS,
+    CALL,
+    LONELY,
+    MATCH_FILES,
+    PROPOSAL_FILES,
+    PUT,
+    dated,
+    position_file,
+    price_file,
+)
 
 AS_SUBMITTED = [
     "SPX202812154125C,SPX,2028-12-15,4125,C,NORTH,SOUTH,10,9",
@@ -162,7 +172,7 @@ def test_with_no_trades_at_all_there_is_nothing_to_approve(day):
 def test_an_unpriced_series_stays_out_and_operations_are_told(day):
     day.open()
     day.submit()
-    day.drop_prices(price_file(prices({CALL: "210.50", PUT: None, LONELY: 12})))
+    day.drop_prices(dated(price_file(prices({CALL: "210.50", PUT: None, LONELY: 12})), day.date))
     day.cut_off()
 
     assert day.rows("NORTH", "trade.csv") == ["SPX,2028-12-15,4125.000,C,-6,210.50"]

@@ -18,7 +18,7 @@ from tearup_cli.main import main
 from tearup_local.enrol import PASSWORD
 from tests.builders import call, prices, put
 from tests.service.checks import check_roles
-from tests.service.scenario import EXPIRY, address, position_file, price_file
+from tests.service.scenario import EXPIRY, address, dated, position_file, price_file
 from tests.service.web import Caller
 
 pytestmark = pytest.mark.slow
@@ -64,7 +64,7 @@ def test_a_day_of_large_files_clears_and_passes_its_audit(day, tmp_path, monkeyp
     }
     assert min(len(files["NORTH"]), len(files["SOUTH"])) > LARGE
     assert len(files["EAST"]) > MAX_FORM_MEMORY_SIZE
-    day.drop_prices(price_file(PRICES))
+    day.drop_prices(dated(price_file(PRICES), day.date))
     day.open(priced=False)
 
     # As `aws s3 cp` does, by a presigned PUT, and by the portal's presigned POST.

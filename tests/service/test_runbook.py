@@ -13,7 +13,7 @@ from tearup_local.faults import Fault
 from tearup_local.template import STACK, resources
 from tests.service.gateways import Gateways
 from tests.service.runbook import ENTRIES, commands_for
-from tests.service.scenario import BOOKS, PROPOSAL_FILES, QUOTES, position_file, price_file
+from tests.service.scenario import BOOKS, PROPOSAL_FILES, QUOTES, dated, position_file, price_file
 from tests.service.web import Caller
 from tests.venues.cboe.quote_tables import cboe_table, plain_table
 from tests.venues.cboe.vendor_tables import zipped
@@ -27,8 +27,8 @@ def gateways(stack):
 
 
 @pytest.fixture
-def prices(tmp_path):
-    (path := tmp_path / "prices.csv").write_bytes(price_file())
+def prices(tmp_path, day):
+    (path := tmp_path / "prices.csv").write_bytes(dated(price_file(), day.date))
     return path
 
 
@@ -118,7 +118,8 @@ def test_an_operators_reading_holds_at_the_cutoff_and_unlike_benefits_raise_an_a
     day.drop_prices(prices.read_bytes())
     assert day.told("operations", "Choose with --reading 1615 or b")
 
-    assert "bid_1615" in ops("prices", prices, "--reading", "16:15")
+    day.reach("cutoff", -600)
+    assert "bid_1615" in ops("prices", prices, "--reading", "16:15", "--as-of", f"{day.date}T16:15")
 
     day.submit("NORTH")
     inflated = replace(BOOKS["SOUTH"], benefit_cents=1000 * BOOKS["SOUTH"].benefit_cents)

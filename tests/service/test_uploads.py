@@ -2,13 +2,16 @@
 
 import gzip
 from dataclasses import replace
+from datetime import timedelta
+
+import pytest
 
 from tearup.cycle import places
 from tearup.cycle.rounds import Outcome
 from tearup.domain.submission import Service
 from tearup.formats import stored
-from tests.builders import submission
-from tests.service.scenario import BOOKS, CALL, EXPIRY, PRICES, position_file
+from tests.builders import call, prices, submission
+from tests.service.scenario import BOOKS, CALL, EXPIRY, PRICES, dated, position_file, price_file
 from tests.venues.cboe.quote_tables import cboe_table
 
 SMALLER = position_file(submission({CALL: (2, 21050, 700)}, {"calls": (-6, 0, [1])}))
@@ -133,16 +136,40 @@ def test_an_upload_that_intake_cannot_handle_is_a_dead_letter_and_still_counts(d
     assert day.cycle.outcome is Outcome.APPROVED
 
 
-def test_a_quote_table_dropped_into_s3_prices_the_day(day):
+def test_a_quote_table_dropped_into_s3_prices_the_day_once_its_time_is_stated(day):
     day.go_to_a_weekday(2)
     day.open()
     day.submit("NORTH", "SOUTH")
     quotes = {(EXPIRY, 4125, "C"): ("209.00", "210.00"), (EXPIRY, 4125, "P"): ("95.00", "95.50")}
-    day.drop_prices(cboe_table(quotes, stamp=f"{day.date:%b %d %Y} @ 16:15 ET"), "spx quotedata.csv")
+    table, folder = cboe_table(quotes, stamp=f"{day.date:%b %d %Y} @ 16:15"), f"as-of={day.date}T16:15/"
+    day.reach("cutoff", -600)
+    day.drop_prices(table, f"{folder}spx quotedata.csv")
+    day.drop_prices(table.replace(b"209.00", b"208.00"), "newer, with no zone.csv")
     day.upload(
         "NORTH", "both.csv", position_file(replace(BOOKS["NORTH"], max_cost_cents=10**6, max_cost_benefit_micros=10**6))
     )
     day.cut_off()
 
-    assert day.subjects("operations") == ["Prices loaded"] * 2
+    assert day.subjects("operations") == ["Prices loaded", "Prices loaded", "Prices refused"]
+    assert day.told("operations", f"drop the file in prices/{day.date}/{folder}")
+    assert [action.what for action in day.cycle.actions] == [
+        f"stated that the prices are as of {day.date} at 16:15 in America/New_York"
+    ]
     assert [row.split(",")[4:] for row in day.rows("NORTH", "trade.csv")] == [["-6", "209.50"], ["-5", "95.25"]]
+
+
+@pytest.mark.slow
+def test_a_series_on_its_last_trading_day_is_accepted_and_neither_compressed_nor_matched(day):
+    day.go_to_a_weekday(1)
+    morning, evening = (call(4125, day.date + timedelta(days=1), name) for name in ("SPX", "SPXW"))
+    day.drop_prices(dated(price_file(prices({morning: 10, evening: 12})), day.date))
+    day.open(priced=False)
+    for firm, qty in (("NORTH", 5), ("SOUTH", -5)):
+        book = submission({morning: (qty, 1000, 70), evening: (qty, 1200, 70)}, {"some": (-3, 3, [0, 1])})
+        day.upload(firm, "both.csv", position_file(book))
+    day.cut_off()
+    day.approve()
+    day.reach("answer_by")
+
+    assert [row.split(",")[0::4] for row in day.rows("NORTH", "trade.csv")] == [["SPXW", "-3"]]
+    assert [row.split(",")[1] for row in day.rows("NORTH", "outright.csv")] == ["SPXW"]

@@ -24,7 +24,7 @@ def run(args: argparse.Namespace) -> int:
     books = {firm: Book(submission.series, submission.qty) for firm, submission in submissions.items()}
     if len(books) < 2:
         raise Refused(f"Matching needs two firms or more, and {args.market / 'firms'} has {len(books)}.")
-    rows = {firm: write_match_files(args.out / firm, firm, books) for firm in sorted(books)}
+    rows = {firm: write_match_files(args.out / firm, firm, books, args.date, args.venue) for firm in sorted(books)}
     print(_table(rows))
     print(f"Each firm's match files are in {args.out / '<FIRM>'}.")
     return 0

@@ -84,7 +84,8 @@ def _firms(action: _Action) -> None:
     action("revoke", "end a login at once").add_argument("email", metavar="EMAIL")
     factor = action("second-factor", "show who has a second factor, require one, or reset one that is lost")
     change = factor.add_mutually_exclusive_group()
-    change.add_argument("--require", choices=("nobody", "operators", "firms", "both"), help="firms include members")
+    whom = "of these alone; firms include members (at first: operators)"
+    change.add_argument("--require", choices=("nobody", "operators", "firms", "both"), help=whom)
     change.add_argument("--reset", metavar="EMAIL", help="take a login's away, and end its sessions and keys")
     links = action("links", "print a firm's presigned upload URLs for a day")
     links.add_argument("firm", metavar="FIRM")
@@ -114,6 +115,8 @@ def _market(action: _Action) -> None:
         (load := action(name, summary)).add_argument("file", type=Path, metavar="FILE")
         arguments.add_date(load, required=False)
         arguments.add_reading(load)
+    when = "when the prices were taken, in the venue's time; needed where the file lacks a date, a time or its zone"
+    load.add_argument("--as-of", default="", metavar="YYYY-MM-DDTHH:MM", help=when)
     load.add_argument("--reason", help="take prices from before the time that the venue's rule gives; for the record")
     action("reference", "upload CEDX reference data files").add_argument("files", type=Path, nargs="+", metavar="FILE")
 
@@ -126,7 +129,8 @@ def _days(action: _Action) -> None:
     settings.add_argument("--seconds", type=arguments.positive_number, help="the most that the solver may take")
     settings.add_argument("--gap", type=arguments.share, help="stop once this near the bound, as 0.0001 or 0.01%%")
     settings.add_argument("--workers", type=int, metavar="N", help="how many solver functions search at once")
-    settings.add_argument("--normalise", action=argparse.BooleanOptionalAction, help="put benefits on one scale")
+    one_scale = "put every firm's benefits on one scale; on unless turned off"
+    settings.add_argument("--normalise", action=argparse.BooleanOptionalAction, help=one_scale)
     again = "after a rejection, solve once more without that firm"
     settings.add_argument("--second-round", action=argparse.BooleanOptionalAction, help=again)
     arguments.add_scan(settings)

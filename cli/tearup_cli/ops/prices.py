@@ -28,7 +28,7 @@ def _listing(operator: Operator, args: Namespace) -> str:
 def _prices(operator: Operator, args: Namespace) -> str:
     day, deployment, content = day_in(operator, args), operator.deployment, args.file.read_bytes()
     cycle = _taking_prices(deployment, day)
-    found = load_prices(operator, day, content, "prices", args.reason, args.reading)
+    found = load_prices(operator, day, content, "prices", args.reason, args.reading, args.as_of)
     taken = f"{found.too_early} They are taken all the same." * bool(found.too_early)
     restart = " Run `tearup ops restart` to use them." * bool(cycle and cycle.outcome)
     return "\n".join(filter(None, [found.summary, taken, f"These prices stand for {day}.{restart}"]))

@@ -1,6 +1,7 @@
 import csv
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from itertools import combinations
 from unittest import mock
 
@@ -12,12 +13,13 @@ from tearup.domain import matching
 from tearup.domain.matching import Book
 from tearup.domain.series import SeriesArray
 from tearup.errors import Refused
+from tearup.venues import CBOE
 from tearup.venues.cboe import match_files
-from tearup.venues.cboe.match_files import write_match_files
 from tests.builders import EXPIRY, call, integers, micros, put
 
 KINDS = ("outright", "spread", "combo", "box")
 LATER = date(2026, 12, 18)
+write_match_files = partial(match_files.write_match_files, day=date(2021, 6, 1), venue=CBOE)
 
 
 def books(**positions):

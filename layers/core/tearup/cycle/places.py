@@ -21,6 +21,7 @@ PUBLISHED = "published/"  # and <date>/. It names no firm, and every firm can re
 LISTINGS = "listings/"
 PRICE_DROPS = "prices/"
 _READING = "reading="
+AS_OF = "as-of="
 REFERENCE_DATA = "reference/"
 ARRIVALS = "arrivals/"
 SUBMISSIONS = "submissions/"
@@ -66,13 +67,22 @@ def price_drops(day: date) -> str:
     return f"{PRICE_DROPS}{day}/"
 
 
-def price_drop(day: date, name: str, reading: Sequence[str] = ()) -> str:
-    """The key holds how the file is to be read, so that each step reads it alike, and the record shows how."""
-    return price_drops(day) + "".join(f"{_READING}{quote(one, safe='')}/" for one in reading) + name
+def price_drop(day: date, name: str, reading: Sequence[str] = (), as_of: str = "") -> str:
+    """The key holds what the operator said of the file, so that each step reads it alike, and the record shows how."""
+    said = [(_READING, one) for one in reading] + [(AS_OF, as_of)] * bool(as_of)
+    return price_drops(day) + "".join(f"{label}{quote(one, safe='')}/" for label, one in said) + name
 
 
 def reading_of(key: str) -> tuple[str, ...]:
-    return tuple(unquote(part.removeprefix(_READING)) for part in key.split("/")[:-1] if part.startswith(_READING))
+    return _labelled(key, _READING)
+
+
+def stated_as_of(key: str) -> tuple[str, ...]:
+    return _labelled(key, AS_OF)
+
+
+def _labelled(key: str, label: str) -> tuple[str, ...]:
+    return tuple(unquote(part.removeprefix(label)) for part in key.split("/")[:-1] if part.startswith(label))
 
 
 def arrivals(day: date) -> str:

@@ -21,6 +21,7 @@ class Rule(StrEnum):
     RANGE = "range"  # in place of the two above, where a firm may open
     OWN_BENEFIT = "own benefit"
     UNPRICED = "unpriced"
+    STOPPED = "stopped trading"
     BALANCE = "balance"  # buys equal sells
     COST = "cost"
     COST_BENEFIT = "cost per benefit"
@@ -82,7 +83,11 @@ def _trade_faults(submission: Submission, prices: Prices, traded: Integers) -> _
     if submission.trade_range is not None:
         least, most = submission.trade_range
         checks = [(Rule.RANGE, (traded < least) | (traded > most), "is more than it may trade")]
-    for rule, broken, fault in (*checks, (Rule.UNPRICED, trades & unpriced, "has no compression price")):
+    checks += [
+        (Rule.UNPRICED, trades & unpriced, "has no compression price"),
+        (Rule.STOPPED, trades & prices.stopped_among(submission.series), "comes after the series' last trading"),
+    ]
+    for rule, broken, fault in checks:
         if rows := np.flatnonzero(broken).tolist():
             trade = f"A trade of {traded[rows[0]]:+} in {submission.series[rows[0]]}, where it holds {qty[rows[0]]},"
             yield rule, f"{trade} {fault}.{_others(rows)}"

@@ -25,7 +25,7 @@ class BoundLimit:
 
 def limits_at_bound(submission: Submission, prices: Prices, traded_qty: Integers, totals: Totals) -> list[BoundLimit]:
     """The limits at a bound, fullest first. `totals` are those of `traded_qty`."""
-    price = prices.contract_price_cents(submission.series)
+    price = prices.offered_price_cents(submission.series)
     # The trade that would close one more contract of each position, or 0 if there can be none.
     step = np.where(price == UNPRICED, 0, -np.sign(submission.qty + traded_qty))
     cost_cents = exact.products(step, unit_cost_cents(submission, price))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tearup.domain.series import SeriesArray
 from tearup.domain.units import MICROS_PER_CENT, Integers
@@ -57,6 +58,7 @@ class Prices:
         None  # where the service computes it: a row for each measure, a column for each series
     )
     losses_source: str = ""  # the SPAN file that the risk's scenarios are from, if there is one
+    has_stopped: NDArray[np.bool_] | None = None  # for each row: its last trading is over, though it has a value
 
     def trade_price_micros(self, series: SeriesArray) -> Integers:
         """The price in points of each series. One that is not listed is UNPRICED too."""
@@ -66,6 +68,15 @@ class Prices:
         """The price of one contract of each series, rounded half up to the cent, or UNPRICED."""
         cents = (self.price_micros * self.listing.multiplier + MICROS_PER_CENT // 2) // MICROS_PER_CENT
         return self._look_up(np.where(self.price_micros == UNPRICED, UNPRICED, cents), series)
+
+    def offered_price_cents(self, series: SeriesArray) -> Integers:
+        """As `contract_price_cents`, but UNPRICED for every series that cannot be traded."""
+        return np.where(self.stopped_among(series), UNPRICED, self.contract_price_cents(series))
+
+    def stopped_among(self, series: SeriesArray) -> NDArray[np.bool_]:
+        if self.has_stopped is None:
+            return np.zeros(len(series), np.bool_)
+        return np.append(self.has_stopped, False)[series.rows_in(self.listing.series)]
 
     def _look_up(self, values: Integers, series: SeriesArray) -> Integers:
         # A missing series has row -1, which is the appended element.

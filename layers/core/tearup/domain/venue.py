@@ -27,6 +27,8 @@ class Venue:
     currency: str
     calendar: str  # a market code of the `holidays` package
     multipliers: Mapping[str, int] = field(default_factory=dict)  # by class; empty if the listing gives them
+    # Classes that last trade on the trading day before their expiry. SP is CME's big future, with its quarterlies.
+    stops_day_before: tuple[str, ...] = ("SPX", "NDX", "RUT", "DJX", "VIX", "VIXW", "SP")
     reference_data: str = ""  # where reference data files are fetched from; empty if operators load the listing
     opens: time = time(13, 0)
     cutoff: time = time(16, 50)
@@ -46,6 +48,10 @@ class Venue:
             ZoneInfo(self.time_zone)
         except (ZoneInfoNotFoundError, ValueError):
             raise Refused(f"{self.time_zone!r} is not a time zone. Use a name such as America/New_York.") from None
+        classes = self.stops_day_before
+        if not (isinstance(classes, list | tuple) and all(isinstance(name, str) for name in classes)):
+            raise Refused('The venue\'s stops_day_before is a list of classes, such as ["SPX"].')
+        object.__setattr__(self, "stops_day_before", tuple(classes))
         if (self.inputs_by is None) != (self.accept_by is None):
             raise Refused("A venue of CME's style needs both inputs_by and accept_by, and any other neither.")
         for earlier, later in pairwise(name for name in _TIMES if getattr(self, name) is not None):

@@ -6,6 +6,7 @@ from copy import copy
 from datetime import date
 from decimal import Decimal
 from functools import cache, partial
+from itertools import takewhile
 from pathlib import Path
 from typing import Self, TypeVar
 
@@ -58,6 +59,7 @@ class HeadedTable:
         self._file, self._headings = file, list(headings)
         while self._headings and not self._headings[-1]:
             self._headings.pop()
+        self.titles = list(takewhile(lambda row: row.line < header.line, file.rows))
         self._rows = [row for row in file.rows if row.line > header.line]
         width = len(self._headings)
         for at, (_, cells) in enumerate(self._rows):

@@ -4,19 +4,23 @@ import csv
 import io
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 
+from tearup.domain.as_of import AsOf
 from tearup.domain.listing import UNPRICED, Listing, Prices
 from tearup.domain.series import SeriesArray
+from tearup.domain.trading_days import for_trading_on
 from tearup.domain.units import CENT_PLACES, MICRO_PLACES, to_short_text
 from tearup.domain.venue import Venue
 from tearup.errors import Refused
+from tearup.formats.as_of_column import as_of_in
 from tearup.formats.csv_text import csv_line, end_to_end, joined, series_cells, whole_numbers
-from tearup.formats.headed_table import read_named_rows
+from tearup.formats.headed_table import HeadedTable, read_named_rows
 from tearup.formats.series_cells import (
     SERIES_COLUMNS,
     find_table,
@@ -35,13 +39,19 @@ def read_listing(source: Path | bytes, venue: Venue) -> Listing:
     return _read(source, venue, priced=False).listing
 
 
-def read_prices(source: Path | bytes, venue: Venue) -> Prices:
-    return read_price_list(source, venue)[0]
+def read_prices(source: Path | bytes, venue: Venue, business_date: date | None = None) -> Prices:
+    """With the date, `compress` and `audit` know which series have stopped trading."""
+    prices = read_price_list(source, venue)[0]
+    return for_trading_on(prices, business_date, venue) if business_date else prices
 
 
 def read_price_list(source: Path | bytes, venue: Venue) -> tuple[Prices, list[str]]:
     """The prices, and notes for the operator."""
     return without_zeros(_read(source, venue, priced=True))
+
+
+def price_list_as_of(source: Path | bytes, venue: Venue) -> AsOf:
+    return as_of_in(_table(source, (*SERIES_COLUMNS, "price")), venue.time_zone)
 
 
 def without_zeros(prices: Prices) -> tuple[Prices, list[str]]:
@@ -82,9 +92,8 @@ def listing_text(listing: Listing) -> bytes:
     return csv_line((*SERIES_COLUMNS, "multiplier")) + end_to_end(joined(rows, "\n"))
 
 
-def _read(source: Path | bytes, venue: Venue, *, priced: bool) -> Prices:
+def _table(source: Path | bytes, columns: Sequence[str]) -> HeadedTable:
     name = str(source) if isinstance(source, Path) else "The price list"
-    columns = (*SERIES_COLUMNS, "price") if priced else SERIES_COLUMNS
     table = find_table(name, read_named_rows(source, name), columns)
     if table is None:
         raise Refused(
@@ -92,6 +101,11 @@ def _read(source: Path | bytes, venue: Venue, *, priced: bool) -> Prices:
         )
     if not len(table):
         raise Refused(f"{name} has no series below its header.")
+    return table
+
+
+def _read(source: Path | bytes, venue: Venue, *, priced: bool) -> Prices:
+    table = _table(source, (*SERIES_COLUMNS, "price") if priced else SERIES_COLUMNS)
     series = series_in(table, venue)
     table.refuse_repeats(series)
     multipliers = multipliers_in(table, series, venue)

@@ -4,10 +4,11 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, time
+from datetime import date, time, tzinfo
 from typing import NamedTuple
 
 from tearup.formats.tabular import Row, date_readings
+from tearup.formats.tabular.moments import Moment, zone_at_start
 
 # How each month's name starts in English, Dutch, French, German, Italian, Portuguese and Spanish.
 _MONTHS = (
@@ -31,13 +32,20 @@ class Stamp(NamedTuple):
     time_of_day: time | None
 
 
-def find_stamp(titles: Iterable[Row]) -> Stamp | None:
+def moment_in_titles(titles: Iterable[Row]) -> Moment | None:
     for row in titles:
         # Without its quotes, "January 7, 2024" is split over two cells.
         text = " ".join(unicodedata.normalize("NFKC", ", ".join(row.cells[:3])[:200]).lower().split())
         if day := _day(text):
-            return Stamp(day, time_in(text))
+            return Moment(day, time_in(text), _zone_in(text))
     return None
+
+
+def _zone_in(text: str) -> tzinfo | None:
+    if not (found := _TIME.search(text)):
+        return None
+    after_time = text[found.end() :].lstrip(". (").removeprefix("uhr ")
+    return zone_at_start(after_time.replace("\N{MINUS SIGN}", "-"))
 
 
 def _day(text: str) -> date | None:

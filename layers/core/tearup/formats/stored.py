@@ -71,6 +71,8 @@ def dump_prices(prices: Prices) -> bytes:
     columns = _listing_columns(prices.listing) | {"price_micros": prices.price_micros}
     if (risk := prices.risk_micros) is not None:
         columns["risk_micros"] = pa.FixedSizeListArray.from_arrays(risk.T.ravel(), len(risk))
+    if prices.has_stopped is not None:
+        columns["has_stopped"] = prices.has_stopped
     return write_table(
         "price list", columns, **({"losses_source": prices.losses_source} if prices.losses_source else {})
     )
@@ -80,7 +82,9 @@ def load_prices(data: bytes) -> Prices:
     (table, facts), risk = read_table("price list", data), None
     if "risk_micros" in table.column_names:
         risk = table["risk_micros"].combine_chunks().flatten().to_numpy().reshape(len(table), -1).T
-    return Prices(_listing_from(table), table["price_micros"].to_numpy(), risk, facts.get("losses_source", ""))
+    has_stopped = table["has_stopped"].to_numpy() if "has_stopped" in table.column_names else None
+    price_micros = table["price_micros"].to_numpy()
+    return Prices(_listing_from(table), price_micros, risk, facts.get("losses_source", ""), has_stopped)
 
 
 def _listing_columns(listing: Listing) -> dict[str, Any]:

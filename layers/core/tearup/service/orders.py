@@ -32,6 +32,7 @@ class Order(BaseModel):
         "decertify",
         "waive",
         "take prices",
+        "date prices",
         "rehearse",
         "announce",
     ] = "start"
@@ -42,8 +43,9 @@ class Order(BaseModel):
     firm: str = ""
     limits: Base64Bytes | None = None
     service: Service = Service.MULTILATERAL
-    sha256: str = ""  # of prices that are too early
-    why: str = ""  # they are
+    sha256: str = ""  # of prices that are too early, or whose time is stated
+    why: str = ""  # they are too early
+    stated: str = Field("", max_length=500)
 
     def day(self) -> date:
         if self.business_date:
@@ -100,6 +102,8 @@ def _for_day(order: Order, on: date, by: str) -> str | None:
             hours.start_rehearsal(stack, on)
         case "take prices":
             prices.take_too_early(stack, on, order.sha256, order.why, by, reason)
+        case "date prices":
+            prices.take_statement(stack, on, order.sha256, order.stated, by)
     return None
 
 

@@ -14,6 +14,7 @@ from tearup.cycle.member_notices import MemberNotices
 from tearup.cycle.notices import Notices
 from tearup.cycle.settings import Settings
 from tearup.cycle.uploads import Request
+from tearup.domain.as_of import UNDATED, AsOf
 from tearup.domain.contra import with_contra
 from tearup.domain.firm import Account, Firm
 from tearup.domain.listing import UNPRICED, Listing, Prices
@@ -35,6 +36,7 @@ class DayPrices(NamedTuple):
     prices: Prices
     summary: str
     too_early: str = ""  # why they are not as of the time that the venue's rule gives, if the file shows that
+    as_of: AsOf = UNDATED
 
 
 class StoredFiles(NamedTuple):
@@ -186,7 +188,7 @@ class Rulebook(ABC):
         """An operator's limits for a firm: as the firm is shown them, and as they are stored."""
         raise Refused(NO_SUCH_STEP)
 
-    def write_match_files(self, folder: Path, firm: str, books: Mapping[str, Book]) -> dict[str, int]:
+    def write_match_files(self, folder: Path, firm: str, books: Mapping[str, Book], day: date) -> dict[str, int]:
         """Returns the rows in each file."""
         raise Refused(NO_SUCH_STEP)
 

@@ -9,10 +9,11 @@ from zoneinfo import ZoneInfo
 from tearup.formats.tabular.dates import DateOrder, is_day_number, parse_date
 from tearup.formats.tabular.findings import Rule, Unreadable
 
+_ZONE = r"(?:(?P<zone>z|utc|gmt|[ecmp][sd]?t)|(?:utc|gmt)?(?P<hours>[-+][0-9]{1,2}):?(?P<minutes>[0-9]{2})?)"
 _CLOCK = re.compile(
     r"(?:(?<=[0-9])t|[ ,@]+(?:at )?|^)(?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})"
     r"(?::(?P<second>[0-9]{2})(?:[.,](?P<fraction>[0-9]{1,9}))?)? ?(?:(?P<half>[ap])m)? ?"
-    r"(?:(?P<zone>z|utc|gmt|[ecmp][sd]?t)|(?:utc|gmt)?(?P<hours>[-+][0-9]{1,2}):?(?P<minutes>[0-9]{2})?)?$"
+    rf"{_ZONE}?$"
 )
 _SINCE_1970 = re.compile(r"([1-3][0-9]{9})(?:[0-9]{3}){0,3}(?:\.[0-9]*)?")  # in seconds, down to nanoseconds
 _SHARE_OF_DAY = re.compile(r"0[.,][0-9]+")
@@ -45,6 +46,14 @@ def parse_moment(text: str, order: DateOrder | None = None) -> Moment:
         if day is None or 1990 < day.year < 2200:
             return Moment(day, None) if clock in (None, time()) else Moment(day, clock, zone)
     raise Unreadable(NOT_A_MOMENT)
+
+
+def zone_at_start(text: str) -> tzinfo | None:
+    """Of lower-case text. None unless its first word is a zone that is known."""
+    with suppress(ValueError):
+        if found := re.match(rf"{_ZONE}(?![\w+:-])", text):
+            return _zone(found)
+    return None
 
 
 def _parts(text: str, order: DateOrder | None) -> Moment:

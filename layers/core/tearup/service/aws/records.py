@@ -131,6 +131,12 @@ class Records:
     def save_price_override(self, day: date, sha256: str, action: Action) -> None:
         self.table.put((EARLY_PRICES, f"{day}#{sha256}"), action)
 
+    def price_statement(self, day: date, sha256: str) -> Action | None:
+        return self.table.get(Action, (EARLY_PRICES, f"{day}#{sha256}#stated"))
+
+    def save_price_statement(self, day: date, sha256: str, action: Action) -> None:
+        self.table.put((EARLY_PRICES, f"{day}#{sha256}#stated"), action)
+
     def was_sent(self, day: date, message_id: str) -> bool:
         return self.table.get(_Sent, (f"{MAIL}{day}", message_id)) is not None
 

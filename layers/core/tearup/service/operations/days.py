@@ -161,14 +161,24 @@ def start(operator: Operator, day: date) -> None:
 
 
 def load_prices(
-    operator: Operator, day: date, content: bytes, name: str, reason: str | None, reading: Sequence[str] = ()
+    operator: Operator,
+    day: date,
+    content: bytes,
+    name: str,
+    reason: str | None,
+    reading: Sequence[str] = (),
+    as_of: str = "",
 ) -> DayPrices:
     """With a reason, even if they are from before the time that the venue's rule gives."""
+
+    def state(sha256: str, stated: str) -> None:
+        operator.order("date prices", day, "", sha256=sha256, stated=stated)
 
     def overrule(sha256: str, why: str) -> None:
         operator.order("take prices", day, reason or "", sha256=sha256, why=why)
 
-    return prices.load(operator.deployment, day, content, name, None if reason is None else overrule, reading)
+    key = places.price_drop(day, name, reading, as_of)
+    return prices.load(operator.deployment, day, key, content, state, None if reason is None else overrule)
 
 
 def cancel(operator: Operator, day: date, reason: str) -> None:

@@ -13,6 +13,7 @@ from tearup.cycle.rehearsal import is_rehearsal
 from tearup.cycle.rounds import Outcome
 from tearup.cycle.uploads import upload_id
 from tearup.domain.listing import Prices
+from tearup.domain.trading_days import for_trading_on
 from tearup.errors import Refused
 from tearup.formats import stored
 from tearup.service.aws.deployment import Deployment
@@ -32,10 +33,13 @@ def check_drop(deployment: Deployment, key: str, version_id: str) -> None:
         deployment.mail.to_operations(clock.now().date(), Message("Prices not used", advice))
         return
     source, content = f"{name!r}, version {version_id},", deployment.private_bucket.read(key, version_id)
+    drop = next(
+        one for one in deployment.private_bucket.versions(key) if (one.key, one.version_id) == (key, version_id)
+    )
     try:
         found = prices.in_drop(deployment, day, key, content)
         deployment.private_bucket.write_once(places.listing(day), stored.dump_listing(found.prices.listing))
-        prices.override_for(deployment, day, key, content, found)
+        prices.admitted(deployment, day, drop, content, found)
     except Refused as refusal:
         deployment.mail.to_operations(day, Message.of("Prices refused", f"{source} will not be used.", str(refusal)))
         return
@@ -81,29 +85,28 @@ def fix_prices(deployment: Deployment, day: date) -> bool:
     records = deployment.records
     if not (cycle := records.cycle(day)).prices_version_id:
         try:
-            newest, override = _newest_prices(deployment, day)
-            content = stored.dump_prices(
-                deployment.rulebook.fixed(newest, day, cycle.settings, _reference_data(deployment))
-            )
+            newest, said = _newest_prices(deployment, day)
+            fixed = deployment.rulebook.fixed(newest, day, cycle.settings, _reference_data(deployment))
+            content = stored.dump_prices(for_trading_on(fixed, day, deployment.venue))
         except Refused as refusal:
             alert = f"The compression was called off for want of prices. {refusal}"
             records.move_cycle(day, lambda cycle: cycle.called_off(Outcome.NO_PRICES, alert, clock.now()))
             return False
         version_id = deployment.private_bucket.write(places.fixed_prices(day), content)
-        records.move_cycle(day, lambda cycle: cycle.with_prices(version_id, *filter(None, [override])))
+        records.move_cycle(day, lambda cycle: cycle.with_prices(version_id, *said))
     return records.cycle(day).outcome is None
 
 
-def _newest_prices(deployment: Deployment, day: date) -> tuple[Prices, Action | None]:
-    """The newest drop that can be used, with any override that it needed, or else the reference data's."""
+def _newest_prices(deployment: Deployment, day: date) -> tuple[Prices, tuple[Action, ...]]:
+    """The newest drop that can be used, with what operators said of it, or else the reference data's."""
     drops = prices.drops(deployment, day)
     for drop in drops:
         with suppress(Refused):  # operations were told why when it came
             content = deployment.private_bucket.read(drop.key, drop.version_id)
             found = prices.in_drop(deployment, day, drop.key, content)
-            return found.prices, prices.override_for(deployment, day, drop.key, content, found)
+            return found.prices, prices.admitted(deployment, day, drop, content, found)
     if published := deployment.rulebook.published_prices(_reference_data(deployment), day):
-        return published, None
+        return published, ()
     if not drops and (earlier := _carried_over(deployment, places.PRICE_DROPS, day)):
         return _newest_prices(deployment, earlier)
     raise Refused("Every file of prices was refused." if drops else "None were loaded.")

@@ -42,7 +42,7 @@ def deliver_files(deployment: Deployment, day: date, firm: str) -> dict[str, int
     if cycle.practice:
         books = {firm: books[firm], PRACTICE_CONTRA: Book(books[firm].series, -books[firm].qty)}
     with tempfile.TemporaryDirectory() as name:
-        rows = deployment.rulebook.write_match_files(Path(name), firm, books)
+        rows = deployment.rulebook.write_match_files(Path(name), firm, books, day)
         if clock.now() >= deployment.records.cycle(day).deadlines.closes:
             raise Refused("The day closed before the match files were ready.")
         deployment.firm_bucket.upload_folder(Path(name), places.results(firm, day))

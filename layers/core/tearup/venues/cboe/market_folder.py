@@ -10,6 +10,7 @@ from pathlib import Path
 from tearup.domain.firm import check_firm_id
 from tearup.domain.listing import Prices
 from tearup.domain.submission import Submission
+from tearup.domain.trading_days import for_trading_on
 from tearup.domain.venue import Venue
 from tearup.errors import Refused
 from tearup.formats.price_list import read_price_list
@@ -47,7 +48,7 @@ def read_market(folder: Path, business_date: date, venue: Venue, *, match_only: 
             submissions[firm] = verdict.submission
     if reports:
         raise Refused("\n".join(reports).rstrip())
-    return Market(prices, submissions, notes)
+    return Market(for_trading_on(prices, business_date, venue), submissions, notes)
 
 
 def firm_files(folder: Path) -> dict[str, Path]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from urllib.parse import quote
 
@@ -10,6 +11,8 @@ import pyarrow as pa
 
 from tearup.domain.firm import check_firm_id
 from tearup.domain.matching import Book, Crossings, Structures
+from tearup.domain.trading_days import has_stopped_trading
+from tearup.domain.venue import Venue
 from tearup.formats.csv_text import csv_line, each_distinct, end_to_end, joined, series_cells, whole_numbers
 from tearup.formats.staging import staged
 
@@ -34,9 +37,11 @@ _LAYOUTS = {
 }
 
 
-def write_match_files(folder: Path, firm: str, books: Mapping[str, Book]) -> dict[str, int]:
+def write_match_files(folder: Path, firm: str, books: Mapping[str, Book], day: date, venue: Venue) -> dict[str, int]:
     """Write `firm`'s files, `<kind>.csv`, into `folder`. `books` has its own book too. Returns the rows by kind."""
-    crossings = Crossings(firm, books)
+    own = books[firm]
+    can_trade = ~has_stopped_trading(own.series, day, venue)
+    crossings = Crossings(firm, {**books, firm: Book(own.series, own.qty * can_trade)})
     rows = dict.fromkeys(_LAYOUTS, 0)
     with staged(folder, [f"{kind}.csv" for kind in _LAYOUTS]) as drafts:
         for kind, layout in _LAYOUTS.items():

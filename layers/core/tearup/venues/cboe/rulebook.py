@@ -15,7 +15,8 @@ from tearup.domain.listing import Listing
 from tearup.domain.matching import Book
 from tearup.domain.submission import Service
 from tearup.formats import stored
-from tearup.formats.price_list import read_listing, read_price_list
+from tearup.formats.price_list import price_list_as_of, read_listing, read_price_list
+from tearup.venues import as_of
 from tearup.venues.cboe import match_files
 from tearup.venues.cboe.certification import tasks_shown_by
 from tearup.venues.cboe.clearing import trade_files
@@ -62,10 +63,12 @@ class CboeRulebook(Rulebook):
     def prices_in(self, source: Path | bytes, day: date) -> DayPrices:
         if is_quote_table(source):
             priced = prices_from_quotes(source, day, self.venue, self.reading)
-            return DayPrices(priced.prices, priced.summary(), priced.too_early)
+            return DayPrices(priced.prices, priced.summary(), priced.too_early, priced.as_of)
         refuse_reading(self.reading)
         prices, notes = read_price_list(source, self.venue)
-        return DayPrices(prices, "\n".join([with_summary(prices).summary, *notes]))
+        summary = "\n".join([with_summary(prices).summary, *notes])
+        shown = price_list_as_of(source, self.venue)
+        return DayPrices(prices, summary, as_of.judge("The price list", shown, day, self.venue), shown)
 
     def judge(
         self, file: Path, request: Request, service: Service, listing: Listing, day: date, firm: Firm, *, strict: bool
@@ -80,8 +83,8 @@ class CboeRulebook(Rulebook):
         # What compression asks of a file was judged on its day, by that day's rules.
         return read_positions(sent, listing, day, match_only=True).submission == stored.load_submission(kept)
 
-    def write_match_files(self, folder: Path, firm: str, books: Mapping[str, Book]) -> dict[str, int]:
-        return match_files.write_match_files(folder, firm, books)
+    def write_match_files(self, folder: Path, firm: str, books: Mapping[str, Book], day: date) -> dict[str, int]:
+        return match_files.write_match_files(folder, firm, books, day, self.venue)
 
     def monthly_report(self, daily_name: str) -> tuple[str, Callable[[Iterable[bytes]], bytes]] | None:
         return (trade_files.MONTHLY, trade_files.trade_detail) if daily_name == trade_files.DAILY else None

@@ -8,6 +8,7 @@ import numpy as np
 
 from tearup.domain.listing import UNPRICED, Prices
 from tearup.domain.models.black76 import Flags, Floats
+from tearup.domain.trading_days import has_stopped_trading
 from tearup.domain.units import MICROS, MICROS_PER_CENT, Integers
 from tearup.domain.venue import Venue
 from tearup.venues.cboe.pricing.fitness import live_quotes, too_early
@@ -27,7 +28,11 @@ def prices_from_quotes(
     """Prices for the unexpired series of a quote table. Raises Refused if it is unreadable, unfit or of another day."""
     quotes, notes = live_quotes(table := read_quotes(source, venue, business_date, reading), business_date, venue)
     priced = price_quotes(quotes, fit_surface(quotes, business_date).prices())
-    return PricedQuotes(priced.prices, priced.sources, [*priced.notes, *notes], too_early(table, business_date, venue))
+    stopped = int(has_stopped_trading(quotes.listing.series, business_date, venue).sum())
+    if stopped:
+        notes.append(f"{stopped:,} series have had their last trading, and stay out of proposals and match files.")
+    early = too_early(table, business_date, venue)
+    return PricedQuotes(priced.prices, priced.sources, [*priced.notes, *notes], early, table.as_of)
 
 
 def price_quotes(quotes: Quotes, model_points: Floats) -> PricedQuotes:

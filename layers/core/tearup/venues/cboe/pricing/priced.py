@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
+from tearup.domain.as_of import UNDATED, AsOf
 from tearup.domain.listing import UNPRICED, Prices
 from tearup.formats.price_list import without_zeros
 
@@ -32,6 +33,7 @@ class PricedQuotes:
     sources: Sequence[PriceSource]  # for each row of the listing
     notes: Sequence[str]
     too_early: str = ""  # why they are not as of the time that the venue's rule gives, if the table shows that
+    as_of: AsOf = UNDATED
 
     def __post_init__(self) -> None:
         """Whatever made them, a price of zero becomes none."""

@@ -21,8 +21,8 @@ def write_proposal_files(
     """Write trade.csv, detail.csv and limits.csv into `folder`, from the firm's part of an audited proposal."""
     if traded_qty.shape != submission.qty.shape:
         raise ValueError("The traded quantities are not those of this submission.")
-    if traded_qty[prices.trade_price_micros(submission.series) == UNPRICED].any():
-        raise ValueError("A trade has no price, so these are not the prices that the proposal was audited with.")
+    if traded_qty[prices.offered_price_cents(submission.series) == UNPRICED].any():
+        raise ValueError("A trade has no price on offer, so the proposal was not audited with these prices.")
     totals = firm_totals(submission, prices, traded_qty)
     texts = {
         "trade.csv": trade_text(submission, prices, traded_qty),

@@ -1,6 +1,7 @@
 """Where a file can be read in more than one way: which was taken, and how to ask for another."""
 
 from collections.abc import Sequence
+from zoneinfo import ZoneInfo, available_timezones
 
 from tearup.errors import Refused
 from tearup.formats.tabular import shown
@@ -14,6 +15,7 @@ class Choices:
         self.name, self.asked = name, tuple(asked)
         self.notes: list[str] = []
         self.offered: list[str] = []
+        self.zone: ZoneInfo | None = None  # of the times that name none, if there were any
 
     def pick(self, question: str, readings: Sequence[str], usual: str | None = None) -> str:
         """The reading that was asked for, or else the usual one. With neither, it raises Refused and names them."""
@@ -29,6 +31,18 @@ class Choices:
         others = _listed([one for one in readings if one != reading])
         self.notes.append(f"The table {question}: {_listed([reading])} was taken. The other way is {FLAG} {others}.")
         return reading
+
+    def pick_zone(self, venues: ZoneInfo, usual: ZoneInfo | None = None) -> ZoneInfo:
+        """For times that name none. Any zone may be asked for, and the usual one is the venue's unless it is given."""
+        if not self.zone:
+            asked = sorted(filter(self.asks_for, available_timezones())) if self.asked else []
+            names = list(dict.fromkeys((venues.key, "UTC", *asked)))
+            self.zone = ZoneInfo(self.pick("gives times with no zone", names, (usual or venues).key))
+        return self.zone
+
+    @property
+    def zone_stated(self) -> str:
+        return self.zone.key if self.zone and self.asks_for(self.zone.key) else ""
 
     def asks_for(self, reading: str) -> bool:
         return _key(reading) in map(_key, self.asked)
@@ -46,7 +60,7 @@ def refuse_reading(reading: Sequence[str]) -> None:
 
 
 def _key(reading: str) -> str:
-    return "".join(filter(str.isalnum, reading.lower()))
+    return "".join(filter(str.isalnum, reading.lower().replace("+", "plus")))  # Etc/GMT+5 is not Etc/GMT-5
 
 
 def _listed(readings: Sequence[str]) -> str:

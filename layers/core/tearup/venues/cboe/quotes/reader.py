@@ -101,7 +101,7 @@ def _are_alike(files: list[_Found], venue: Venue) -> bool:
 
 
 def _table(found: _Found, venue: Venue) -> QuoteTable:
-    (sheet, stamp, time_columns, _, last_trade), quote, choices = found
+    (sheet, stamp, time_columns, _, last_trade, as_of), quote, choices = found
     if len(sheet.lines) > _MOST_ROWS:
         raise Refused(f"{sheet.name} has more than the limit of {_MOST_ROWS:,} rows for one time. Send fewer classes.")
     quotes = _quotes(found, venue)
@@ -119,7 +119,7 @@ def _table(found: _Found, venue: Venue) -> QuoteTable:
     )
     notes = [f"Columns: {said}.", *choices.notes]
     level = index_level(sheet, quote)
-    return QuoteTable(sheet.name, quotes.take(listed), stamp, other_classes, notes, level, last_trade)
+    return QuoteTable(sheet.name, quotes.take(listed), stamp, other_classes, notes, level, last_trade, as_of)
 
 
 def _quotes(found: _Found, venue: Venue) -> Quotes:

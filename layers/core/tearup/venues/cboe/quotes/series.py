@@ -6,6 +6,7 @@ from functools import cache
 from statistics import median
 
 from tearup.domain.series import Series
+from tearup.domain.trading_days import holidays_of
 from tearup.domain.venue import Venue
 from tearup.errors import Refused
 from tearup.formats import series_cells
@@ -13,7 +14,6 @@ from tearup.formats.headed_table import HeadedTable, plain_code
 from tearup.formats.tabular import DateOrder, date_readings
 from tearup.formats.tabular.moments import parse_moment
 from tearup.venues.cboe.quotes import headings as words
-from tearup.venues.cboe.quotes.calendar import holidays_of
 from tearup.venues.cboe.quotes.choices import Choices
 from tearup.venues.cboe.quotes.sheet import Sheet, underlying_in
 from tearup.venues.cboe.quotes.symbols import read_symbol

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from tearup.domain.as_of import UNDATED, AsOf
 from tearup.domain.listing import Listing
 from tearup.domain.units import Integers
 from tearup.formats.stamp import Stamp
@@ -46,4 +47,5 @@ class QuoteTable:
     other_classes: list[str]  # left out, as the venue does not list them
     notes: Sequence[str] = ()  # on how it was read
     level: float | None = None  # of the underlying; only a candidate, to be held against the forwards
-    last_trade: Stamp | None = None  # if there is no stamp: the table is no older than this
+    last_trade: Stamp | None = None  # if it shows no date: the table is no older than this
+    as_of: AsOf = UNDATED  # the stamp, less what was taken for granted

@@ -9,10 +9,11 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pyarrow.compute as pc
 
+from tearup.domain.as_of import AsOf
 from tearup.domain.units import Integers
 from tearup.domain.venue import Venue
 from tearup.errors import Refused
-from tearup.formats.stamp import Stamp, find_stamp
+from tearup.formats.stamp import Stamp, moment_in_titles
 from tearup.formats.tabular import DateOrder, date_readings
 from tearup.formats.tabular.moments import Moment, date_part, parse_moment
 from tearup.venues.cboe.quotes import headings as words
@@ -22,6 +23,8 @@ from tearup.venues.cboe.quotes.sheet import Sheet
 
 _CBOE_DELAY = timedelta(minutes=15)
 _ORATS_SNAPSHOT = time(15, 46)
+_DATASHOP_SNAPSHOT = "1545"
+_OF_THE_CLOSE = re.compile(r"eod|close|closing")  # as the name of a bid and ask
 _NO_TIME = -1
 _MINUTE = 60_000_000  # times of day are in microseconds here
 
@@ -36,28 +39,40 @@ class Timed(NamedTuple):
     columns: list[Heading]  # that gave it
     order: DateOrder | None  # of every date in the file
     last_trade: Stamp | None
+    as_of: AsOf
 
 
 def at_one_time(sheet: Sheet, quote: str, day: date | None, venue: Venue, choices: Choices) -> Timed:
     """`quote` is the name of the bid and ask that are taken, which can be a time."""
     columns = _time_columns(sheet)
     order, zone = _date_order(sheet, columns, day, choices), ZoneInfo(venue.time_zone)
-    stamp = _stamp_beside(sheet, day, zone)
+    stamp = _stamp_beside(sheet, day, zone, choices)
+    has_day = stamp is not None
     if columns:
-        days, clocks = _days_and_clocks(sheet, columns, order, zone, choices)
+        days, clocks = _days_and_clocks(sheet, columns, order, stamp.day if stamp else day, zone, choices)
         rows = _of_day(sheet, days, day, choices)
         rows = rows[_of_snapshot(sheet.take(rows), clocks[rows], venue, choices)]
         sheet, latest, clock = sheet.take(rows), int(days[rows].max()), int(clocks[rows].max())
+        has_day |= bool(latest)
         if columns[0].name == "messagetime":  # Cboe marks on the minute, from the last message before it
             clock = _up_to_minute(clock)
         if known := date.fromordinal(latest) if latest else stamp.day if stamp else day:
             stamp = Stamp(known, _as_time(clock) or (stamp.time_of_day if stamp and stamp.day == known else None))
-    if (fixed := _time_in_name(sheet, quote, stamp)) and (known := stamp.day if stamp else day):
-        stamp = Stamp(known, fixed)
+    if (fixed := _time_in_name(sheet, quote, stamp, zone)) and (known := stamp.day if stamp else day):
+        stamp = _in_venues_time(Moment(known, *fixed), zone, choices)
     if stamp and stamp.time_of_day and not sheet.titles:
         delayed = ", which is its stamp less Cboe's delay" * (_is_delayed(sheet) and not columns)
         choices.notes.append(f"The quotes are of {stamp.day} at {stamp.time_of_day:%H:%M}{delayed}.")
-    return Timed(sheet, stamp, columns, order, None if stamp else _last_trade(sheet, zone))
+    last_trade, traded_until = _last_trade(sheet, zone)
+    as_of = AsOf(
+        day=stamp.day if stamp and has_day else None,
+        time_of_day=stamp.time_of_day if stamp else None,
+        lacks_zone=bool(choices.zone and not choices.zone_stated),
+        zone_stated=choices.zone_stated,
+        is_close=bool(_OF_THE_CLOSE.fullmatch(quote)),
+        traded_until=traded_until,
+    )
+    return Timed(sheet, stamp, columns, order, None if has_day else last_trade, as_of)
 
 
 def _time_columns(sheet: Sheet) -> list[Heading]:
@@ -108,17 +123,17 @@ def _date_order(sheet: Sheet, columns: list[Heading], day: date | None, choices:
 
 
 def _days_and_clocks(
-    sheet: Sheet, columns: list[Heading], order: DateOrder | None, zone: tzinfo, choices: Choices
+    sheet: Sheet, columns: list[Heading], order: DateOrder | None, day: date | None, zone: ZoneInfo, choices: Choices
 ) -> tuple[Integers, Integers]:
     """Each row's day as an ordinal, or 0, and its time. A row with a call and a put has the later of their times."""
     read = {heading: _moments(sheet, heading, order) for heading in columns}
     unsaid = UTC if "utc" in columns[-1].name else zone
     if unsaid is zone and any(one.clock and not one.zone for moments, _ in read.values() for one in moments):
-        unsaid = ZoneInfo(choices.pick("gives times with no zone", list(dict.fromkeys((str(zone), "UTC"))), str(zone)))
+        unsaid = choices.pick_zone(zone)
     days, clocks = np.zeros(len(sheet.lines), np.int64), np.full(len(sheet.lines), _NO_TIME)
     for heading, (moments, which) in read.items():
         # A time alone takes the file's latest day, which only a change of the clocks could make matter.
-        latest = date.fromordinal(int(days.max())) if days.any() else None
+        latest = date.fromordinal(int(days.max())) if days.any() else day
         local = [one._replace(day=one.day or latest).seen_from(zone, unsaid) for one in moments]
         has_day = np.array([bool(one.day) for one in moments])[which]
         own_day = np.array([one.day.toordinal() if one.day else 0 for one in local])[which] * has_day
@@ -173,41 +188,57 @@ def _of_snapshot(sheet: Sheet, clocks: Integers, venue: Venue, choices: Choices)
     return np.flatnonzero(clocks == last[series])
 
 
-def _stamp_beside(sheet: Sheet, day: date | None, zone: tzinfo) -> Stamp | None:
+def _stamp_beside(sheet: Sheet, day: date | None, zone: ZoneInfo, choices: Choices) -> Stamp | None:
     """From a title, or from Cboe's JSON, which has the time in UTC at which its delayed quotes were put out."""
     if sheet.facts is None:
-        return find_stamp(sheet.titles)
+        titled = moment_in_titles(sheet.titles)
+        return _in_venues_time(titled, zone, choices) if titled else None
     moment = _any_moment(sheet.facts.get("timestamp", ""), day)
     if not (moment and moment.day):
         return None
     if not moment.clock and "00:00" not in sheet.facts["timestamp"]:
         return Stamp(moment.day, None)
-    at = datetime.combine(moment.day, moment.clock or time(), moment.zone or UTC)
+    given_in = moment.zone or (UTC if _is_delayed(sheet) else choices.pick_zone(zone, ZoneInfo("UTC")))
+    at = datetime.combine(moment.day, moment.clock or time(), given_in)
     at = (at - _CBOE_DELAY * _is_delayed(sheet)).astimezone(zone)
     return Stamp(at.date(), at.time())
+
+
+def _in_venues_time(moment: Moment, zone: ZoneInfo, choices: Choices) -> Stamp:
+    if moment.clock is not None:
+        moment = moment.seen_from(zone, moment.zone or choices.pick_zone(zone))
+    assert moment.day
+    return Stamp(moment.day, moment.clock)
 
 
 def _is_delayed(sheet: Sheet) -> bool:
     return bool(sheet.facts and sheet.layout.first("option"))
 
 
-def _time_in_name(sheet: Sheet, quote: str, stamp: Stamp | None) -> time | None:
+def _time_in_name(sheet: Sheet, quote: str, stamp: Stamp | None, zone: tzinfo) -> tuple[time, tzinfo | None] | None:
+    """With its zone, where the product is known to give the exchange's time."""
     if found := re.search(r"(?<![0-9])([01][0-9]|2[0-3])_?([0-5][0-9])(?![0-9])", quote):
-        return time(int(found[1]), int(found[2]))
+        return time(int(found[1]), int(found[2])), zone if quote == _DATASHOP_SNAPSHOT else None
     if quote in ("open", "opening"):
-        return time(9, 30)
+        return time(9, 30), zone
     is_orats = sheet.layout.first("stkpx") or sheet.layout.first("smoothsmvvol smvvol")
-    return _ORATS_SNAPSHOT if is_orats and not (stamp and stamp.time_of_day) else None
+    return (_ORATS_SNAPSHOT, zone) if is_orats and not (stamp and stamp.time_of_day) else None
 
 
-def _last_trade(sheet: Sheet, zone: tzinfo) -> Stamp | None:
-    stamps = []
+def _last_trade(sheet: Sheet, zone: tzinfo) -> tuple[Stamp | None, datetime | None]:
+    """The latest, and the latest of those whose zone is given."""
+    stamps, certain = [], []
     for heading in named(sheet.layout.headings, words.LAST_TRADED_AT):
         for text in sheet.distinct(heading)[0]:
             with suppress(Refused):
-                if (moment := parse_moment(text).seen_from(zone, zone)).day:
+                written = parse_moment(text)
+                moment = written.seen_from(zone, zone)
+                if moment.day:
                     stamps.append((moment.day, _up_to_minute(_as_micros(moment.clock))))
-    return Stamp(max(stamps)[0], _as_time(max(stamps)[1])) if stamps else None
+                if moment.day and moment.clock and written.zone:
+                    certain.append(datetime.combine(moment.day, moment.clock))
+    latest = Stamp(max(stamps)[0], _as_time(max(stamps)[1])) if stamps else None
+    return latest, max(certain, default=None)
 
 
 def _up_to_minute(micros: int) -> int:
