@@ -63,7 +63,7 @@ def anonymise(submissions: Mapping[str, Submission], prices: Prices, seed: int) 
     for number, (firm, legs) in enumerate(legs_of.items()):
         submission = submissions[firm]
         price_cents, rows = (
-            prices.contract_price_cents(submission.series),
+            prices.offered_price_cents(submission.series),
             submission.series.rows_in(prices.listing.series),
         )
         own = _firm_legs(submission, price_cents)
