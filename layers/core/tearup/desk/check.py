@@ -16,12 +16,14 @@ from tearup.domain.listing import UNPRICED, Listing, Prices
 from tearup.domain.series import Series, SeriesArray
 from tearup.domain.submission import Submission
 from tearup.domain.totals import LimitKind, LimitUsage, Totals, firm_totals, limit_usage
+from tearup.domain.trading_days import has_stopped_trading
 from tearup.domain.units import CENT_PLACES, MICRO_PLACES, MICROS, Integers, to_short_text, to_text, to_units
 from tearup.domain.venue import Venue
 from tearup.errors import Refused
 from tearup.formats.series_cells import no_multiplier
 from tearup.formats.tabular import shown
 from tearup.formats.tabular.report import counted
+from tearup.venues.as_of import last_trading_day
 from tearup.venues.cboe.quotes import Quotes
 
 _TOLERANCE_PERCENT = 3  # of the middle
@@ -85,9 +87,12 @@ def check_files(
     venue: Venue,
     tolerance: Decimal | None,
 ) -> Check:
-    """With no day, expiries are not judged, and no model stands in for a missing market."""
+    """With no day, expiries are judged by any date on the quotes, and no model stands in for a missing market."""
     trades, market = read_trades(trade_file, venue), Market.read(quote_file, day, venue) if quote_file and day else None
-    quotes = market.quotes if market else quote_file.table(venue, day).quotes if quote_file else None
+    table = quote_file.table(venue, day) if quote_file and not market else None
+    quotes = market.quotes if market else table.quotes if table else None
+    if table and table.stamp and not day:
+        day = last_trading_day(table.stamp, venue)
     known = SeriesArray.concatenate([trades.series, *([quotes.listing.series] if quotes else [])])
     sent = read_sent(positions, str(positions), known, venue)
     traded, prices = (
@@ -96,7 +101,7 @@ def check_files(
     )
     totals = firm_totals(sent, prices, traded)
     limits = limit_usage(sent, totals)
-    breaches = [*_trade_breaches(sent, trades, day), *_limit_breaches(limits, totals)]
+    breaches = [*_trade_breaches(sent, trades, day, venue), *_limit_breaches(limits, totals)]
     gaps, unchecked = _gaps(trades, quotes, market) if quotes else (None, [])
     far = [_far_price(gap) for gap in gaps or () if gap.is_far(tolerance)]
     return Check(sent, trades, prices.contract_price_cents(sent.series), totals, limits, breaches, gaps, far, unchecked)
@@ -127,11 +132,11 @@ def _listing(series: SeriesArray, quotes: Quotes | None, venue: Venue) -> Listin
     return Listing(series, multiplier)
 
 
-def _trade_breaches(sent: Submission, trades: Trades, day: date | None) -> Iterator[str]:
+def _trade_breaches(sent: Submission, trades: Trades, day: date | None, venue: Venue) -> Iterator[str]:
     yield from closing_breaches(sent.series, sent.qty, trades)
-    yield from (
-        f"{one} has expired by {day}, and cannot be traded." for one in trades.series if day and one.expiry <= day
-    )
+    if day:
+        for one in trades.series.take(has_stopped_trading(trades.series, day, venue)):
+            yield f"{one} has {'expired' if one.expiry <= day else 'stopped trading'} by {day}, and cannot be traded."
 
 
 def _limit_breaches(limits: list[LimitUsage], totals: Totals) -> Iterator[str]:
