@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
+from dataclasses import replace
 from decimal import Decimal
 from itertools import chain
 from pathlib import Path
@@ -12,13 +13,14 @@ from pathlib import Path
 from tearup.domain.listing import UNPRICED
 from tearup.domain.units import MICRO_PLACES, to_short_text, to_units
 from tearup.errors import Refused
+from tearup.formats.as_of_column import as_of_in
 from tearup.formats.csv_text import csv_line
 from tearup.formats.headed_table import HeadedTable, heading, read_named_rows
 from tearup.formats.tabular.archive import files_in
 from tearup.formats.tabular.findings import Findings
 from tearup.formats.tabular.rows import MAX_SMALL_TABLE_BYTES, Rows
 from tearup.formats.tabular.text import decoded, open_source, starts_with, whole_lines, within
-from tearup.venues.cme import settlement_csv
+from tearup.venues.cme import VENUE, settlement_csv
 from tearup.venues.cme.products import FUTURE, Terms, product_code, read_period, terms_of
 from tearup.venues.cme.settlement_report import is_report, read_report
 from tearup.venues.cme.settlements import Contract, Settlement, Settlements, contracts_in
@@ -109,7 +111,8 @@ def _read_table(file: Rows, name: str) -> Settlements:
                 at, f"{contract.product} has no terms built in for that month, so give its {', '.join(_TERMS)}."
             )
         rows.append(Settlement(contract, Terms._make(terms), price, held, table.line(at)))
-    return Settlements.of(rows, name)
+    shown = as_of_in(table, VENUE.time_zone)
+    return replace(Settlements.of(rows, name, shown.day), time_of_day=shown.time_of_day, lacks_zone=shown.lacks_zone)
 
 
 def _code(text: str) -> str:

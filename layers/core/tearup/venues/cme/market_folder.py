@@ -10,6 +10,7 @@ from tearup.domain.firm import Account, Origin, check_accounts, check_firm_id
 from tearup.domain.listing import Prices
 from tearup.domain.risk_arrays import RiskArrays
 from tearup.domain.scan import Scan
+from tearup.domain.trading_days import for_trading_on
 from tearup.errors import Refused
 from tearup.formats.csv_text import csv_line
 from tearup.formats.headed_table import HeadedTable, heading, read_named_rows
@@ -44,6 +45,7 @@ def read_market(folder: Path, day: date, scan: Scan, arrays: RiskArrays | None =
     prices = with_risk(settlements.on(day), day, scan)
     if arrays:
         prices = with_arrays(prices, day, arrays)
+    prices = for_trading_on(prices, day, CME)
     warnings = [
         *settlements.warnings,
         *(arrays.warnings if arrays else ()),

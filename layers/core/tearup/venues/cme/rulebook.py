@@ -68,6 +68,7 @@ class CmeRulebook(Rulebook):
     def prices_in(self, source: Path | bytes, day: date) -> DayPrices:
         settlements = read_settlements(source)
         found = with_summary(settlements.on(day), settlements.too_early(self.venue))
+        found = found._replace(as_of=settlements.shown)
         left_out = ["A contract that is left out does not trade."] * bool(settlements.warnings)
         return found._replace(summary=" ".join([found.summary, *settlements.warnings, *left_out]))
 

@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from tearup.domain.as_of import AsOf
 from tearup.domain.listing import UNPRICED, Gap, Listing, OnFutures, Prices
 from tearup.domain.series import Series, SeriesArray
 from tearup.domain.units import Integers
@@ -46,6 +47,7 @@ class Settlements:
     as_of: date | None  # if the file says
     time_of_day: time | None = None
     passed_over: tuple[str, ...] = ()  # products on the S&P 500 whose terms are not known
+    lacks_zone: bool = False  # CME's own files are in its time
 
     @classmethod
     def of(cls, settlements: Iterable[Settlement], name: str, as_of: date | None = None) -> Self:
@@ -72,6 +74,11 @@ class Settlements:
         if not (self.prices.price_micros != UNPRICED).any():
             raise Refused("No contract in the file has a price.")
         return self.prices
+
+    @property
+    def shown(self) -> AsOf:
+        """A settlement is that of its day's close, so a date is all that it needs."""
+        return AsOf(self.as_of, self.time_of_day, self.lacks_zone, is_close=True)
 
     def too_early(self, venue: Venue) -> str:
         if not (self.time_of_day and venue.prices_at and self.time_of_day < venue.prices_at):
