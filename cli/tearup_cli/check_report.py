@@ -3,14 +3,19 @@
 from tearup.desk.check import Check, PriceGap, points
 from tearup.domain.totals import LimitKind, LimitUsage
 from tearup.formats.tabular import as_text_cell
+from tearup.formats.tabular.report import counted
 from tearup_cli.text_table import text_table
 
 _Table = list[tuple[str, ...]]
 _FIRST_ROWS = 10
+_KEPT = "every trade closes, and the cost and every limit are kept."
 
 
-def check_report(check: Check, *, in_full: bool) -> str:
+def check_report(check: Check, currency: str, *, in_full: bool) -> str:
     parts, most = [check.summary], None if in_full else 1 + _FIRST_ROWS
+    if len(check.trades.qty):
+        needed = "--quotes with calls and puts of every expiry that trades" if check.day else "--date"
+        parts += check.effect.paragraphs(currency, f"To see how the trades change your book's value, give {needed}.")
     for table in (_limits_table(check.limits), *([_prices_table(check.gaps)] if check.gaps else [])):
         hidden = len(table) - len(table[:most])
         more = f"\nAnd {hidden:,} more, which --all shows." * bool(hidden)
@@ -39,10 +44,13 @@ def _prices_table(gaps: list[PriceGap]) -> _Table:
 
 
 def _verdict_lines(check: Check) -> list[str]:
-    lines = [*(f"Warning: {one}" for one in check.unchecked), *(f"Breach: {one}" for one in check.faults)]
+    """Only a check that left no price out has passed."""
+    lines = [*(f"Unchecked: {one}" for one in check.unchecked), *(f"Breach: {one}" for one in check.faults)]
     if check.faults:
         return [*lines, f"Failed: {len(check.faults):,} to look into. Do not approve."]
-    prices = (
-        "Prices were not checked: no quotes were given." if check.gaps is None else "No price is far from your quotes."
-    )
-    return [*lines, f"Passed: every trade closes, and the cost and every limit are kept. {prices}"]
+    if check.unchecked:
+        advice = "Give a fuller quote table" if check.day else "Give --date, so that a model stands in"
+        return [*lines, f"Incomplete: {counted(len(check.unchecked), 'price')} could not be checked. {advice}."]
+    if check.gaps is None and len(check.trades.qty):
+        return [f"Limits only: {_KEPT} No price was checked against the market: give --quotes for that."]
+    return [f"Passed: {_KEPT} No price is far from your quotes."]

@@ -23,6 +23,7 @@ benefit = "strike"
 benefit_scale = 0.01704
 max_cost = 10000
 max_cost_per_benefit = 0.001
+default_limits = false
 
 [[limit]]
 measure = "delta"

@@ -111,7 +111,7 @@ def test_the_underlying_is_at_the_tables_level_or_else_the_nearest_forward(quote
 def test_closing_trades_keep_the_sa_ccr_limit_just_if_they_do_not_raise_the_add_on(way):
     book = book_of([way * qty for qty in QUANTITIES]) + b"SPXW211231C03950000,-25\n"  # it is not quoted, but counts
     own, rng, outcomes = holdings(book), random.Random(1), set()
-    made = prepared(book, '[[limit]]\nmeasure = "sa_ccr"', leave_unquoted=True)
+    made = prepared(book, 'default_limits = false\n[[limit]]\nmeasure = "sa_ccr"', leave_unquoted=True)
     (limit,), values = made.submission.limits, np.array(column(made.submission, "sa_ccr_SPX"))
 
     def size(qty):

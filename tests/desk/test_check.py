@@ -1,8 +1,11 @@
 """The firm's own check."""
 
-import pytest
+import re
 
-from tests.desk.example import prepared, table, text_of
+import pytest
+import QuantLib
+
+from tests.desk.example import QUOTES, prepared, table, text_of
 
 CHECK = "check positions.csv --trades trade.csv"
 CALL, PUT, HIGH = "SPXW,2021-12-31,3900.000,C", "SPXW,2021-12-31,3900.000,P", "SPXW,2021-12-31,4100.000,P"
@@ -64,6 +67,33 @@ def test_the_manuals_own_trades_pass_though_their_prices_are_two_points_from_the
     ]
 
     assert "265 contracts in 8 series, for a benefit of 1801980.00" in check(*near, *far, more="--quotes quotes.csv")
+
+
+def test_prices_that_were_not_checked_have_not_passed(check, desk):
+    trade = f"{CALL},-1,212.53"
+    rows = QUOTES.decode().splitlines()
+    (desk / "fewer.csv").write_bytes(table(rows[0], *rows[2:]))
+
+    assert "Passed" not in (alone := check(trade))
+    assert "Limits only" in alone
+    assert "Passed" not in (partly := check(trade, more="--quotes fewer.csv", status=1))
+    assert "Incomplete: 1 price could not be checked" in partly
+
+
+@pytest.mark.parametrize("more", ["--quotes quotes.csv --date 2021-06-30", "--date 2021-06-30"])
+def test_the_cash_and_the_change_in_value_are_shown(check, more):
+    printed = check(f"{CALL},-2,212.53", f"{PUT},-2,112.53", more=more)
+    years = 184 / 365
+    deviation = QuantLib.blackFormulaImpliedStdDev(QuantLib.Option.Put, 3900, 4000, 112.53) + 0.1 * years**0.5
+    after = sum(
+        QuantLib.blackFormula(kind, 3900, 4800, deviation) for kind in (QuantLib.Option.Put, QuantLib.Option.Call)
+    )
+    loss = re.search(r"a loss of ([\d,]+) USD, at a move of \+20% with volatility \+10 points", printed)[1]
+    rows = {line.split()[0]: line.split()[1:] for line in printed.splitlines() if re.match(r" *[-+][\d.]+% ", line)}
+
+    assert "You receive 65,012.00 USD in cash." in printed
+    assert int(loss.replace(",", "")) == pytest.approx(200 * (after - 325.06), rel=0.005)
+    assert (len(rows), rows["+20.0%"][2], rows["+0.0%"][1]) == (17, f"-{loss}", "+0")
 
 
 def test_a_limit_is_exact(check, desk):

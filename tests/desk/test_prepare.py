@@ -1,7 +1,5 @@
 """Position files from a book, quotes and limits."""
 
-from dataclasses import replace
-
 import pytest
 import QuantLib
 
@@ -67,7 +65,9 @@ def test_each_measure_is_for_one_long_contract_as_quantlib_has_it():
 
 def test_columns_follow_the_limits_and_then_expiry_and_rows_follow_the_book():
     pers = '"month"', "[30, 184]", '"book"', '"book"'
-    limits = "".join(limit("delta", f"per = {per}\nmin = -0.019\nmax = 0.019") for per in pers)
+    limits = "default_limits = false\n" + "".join(
+        limit("delta", f"per = {per}\nmin = -0.019\nmax = 0.019") for per in pers
+    )
     sent = prepared(table("Symbol,Qty", f"{SYMBOLS[7]},2", f"{SYMBOLS[3]},0", f"{SYMBOLS[0]},-3"), limits).submission
     parts = "2021-12", "2022-03", "31-184d", "over_184d", "book", "book#2"
 
@@ -106,14 +106,6 @@ def test_an_expiry_with_one_quoted_strike_is_still_valued():
     assert sent.theo_cents.tolist() == pytest.approx([2125300, 1125300], abs=1)
 
 
-def test_defaults_scale_with_the_book():
-    small, large = (prepared(book_of([qty] * 12), "").submission for qty in (50, 5000))
-
-    assert large.max_cost_cents == 100 * small.max_cost_cents
-    assert large.limits[0] == replace(small.limits[0], minimum_cents=-1_200_000, maximum_cents=1_200_000)
-    assert small.limits[-1].label == "sa_ccr_SPX"
-
-
 @pytest.mark.parametrize(
     ("text", "why"),
     [
@@ -131,6 +123,8 @@ def test_defaults_scale_with_the_book():
         (limit("delta", "relative = 0.1"), "Only CME's style"),
         (limit("scenario", "price = -10\nmin = -1"), "greater than -1"),
         (limit("scenario", "min = -1"), "needs price, volatility or both"),
+        (limit("stress"), "give it a min alone"),
+        (limit("delta", "max = 1\nslack = 5"), "Only sa_ccr has slack"),
         (limit("sa_ccr", 'per = "expiry"'), "nets across expiries"),
         (limit("delta", 'per = "expiry"\nmax = 1') * 501, "more than a file's 1,000 columns"),
         ('benefit = "book"', "no close_benefit column"),

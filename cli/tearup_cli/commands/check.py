@@ -1,4 +1,4 @@
-"""`tearup check`: a firm's own check of a proposal. It exits with 1 if anything is breached."""
+"""`tearup check`: a firm's own check. It exits with 1 on a breach, or a price that its quotes cannot check."""
 
 import argparse
 from pathlib import Path
@@ -24,5 +24,5 @@ def run(args: argparse.Namespace) -> int:
 
     quotes = QuoteFile(args.quotes, args.reading) if args.quotes else None
     check = check_files(args.positions, args.trades, quotes, args.date, args.venue, args.price_tolerance)
-    print(check_report(check, in_full=args.all))
-    return 1 if check.faults else 0
+    print(check_report(check, args.venue.currency, in_full=args.all))
+    return 1 if check.faults or check.unchecked else 0

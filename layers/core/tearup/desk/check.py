@@ -12,18 +12,30 @@ import numpy as np
 from tearup.desk.books.position_file import read_sent
 from tearup.desk.market import Market, QuoteFile
 from tearup.desk.trades import Trades, read_trades
+from tearup.domain.effect import Effect
 from tearup.domain.listing import UNPRICED, Listing, Prices
+from tearup.domain.models.stress import Modelled
 from tearup.domain.series import Series, SeriesArray
 from tearup.domain.submission import Submission
 from tearup.domain.totals import LimitKind, LimitUsage, Totals, firm_totals, limit_usage
 from tearup.domain.trading_days import has_stopped_trading
-from tearup.domain.units import CENT_PLACES, MICRO_PLACES, MICROS, Integers, to_short_text, to_text, to_units
+from tearup.domain.units import (
+    CENT_PLACES,
+    MICRO_PLACES,
+    MICROS,
+    MICROS_PER_CENT,
+    Integers,
+    to_short_text,
+    to_text,
+    to_units,
+)
 from tearup.domain.venue import Venue
 from tearup.errors import Refused
 from tearup.formats.series_cells import no_multiplier
 from tearup.formats.tabular import shown
 from tearup.formats.tabular.report import counted
 from tearup.venues.as_of import last_trading_day
+from tearup.venues.cboe.pricing.from_prices import modelled_by
 from tearup.venues.cboe.quotes import Quotes
 
 _TOLERANCE_PERCENT = 3  # of the middle
@@ -64,6 +76,8 @@ class Check:
     gaps: list[PriceGap] | None  # the farthest first; None with no quotes
     far_prices: list[str]
     unchecked: list[str]  # trades whose price the quotes say nothing of
+    effect: Effect
+    day: date | None
 
     @property
     def summary(self) -> str:
@@ -87,12 +101,13 @@ def check_files(
     venue: Venue,
     tolerance: Decimal | None,
 ) -> Check:
-    """With no day, expiries are judged by any date on the quotes, and no model stands in for a missing market."""
-    trades, market = read_trades(trade_file, venue), Market.read(quote_file, day, venue) if quote_file and day else None
-    table = quote_file.table(venue, day) if quote_file and not market else None
-    quotes = market.quotes if market else table.quotes if table else None
+    """The day defaults to that of the quotes. With neither, expiries are not judged, and there is no model."""
+    trades = read_trades(trade_file, venue)
+    table = quote_file.table(venue, day) if quote_file else None
     if table and table.stamp and not day:
         day = last_trading_day(table.stamp, venue)
+    market = Market.of(table, day, venue) if table and day else None
+    quotes = market.quotes if market else table.quotes if table else None
     known = SeriesArray.concatenate([trades.series, *([quotes.listing.series] if quotes else [])])
     sent = read_sent(positions, str(positions), known, venue)
     traded, prices = (
@@ -104,7 +119,10 @@ def check_files(
     breaches = [*_trade_breaches(sent, trades, day, venue), *_limit_breaches(limits, totals)]
     gaps, unchecked = _gaps(trades, quotes, market) if quotes else (None, [])
     far = [_far_price(gap) for gap in gaps or () if gap.is_far(tolerance)]
-    return Check(sent, trades, prices.contract_price_cents(sent.series), totals, limits, breaches, gaps, far, unchecked)
+    contracts = _modelled(sent, prices, market, day) if day else None
+    effect = Effect.of(trades.qty, prices.contract_price_cents(trades.series), contracts)
+    price_cents = prices.contract_price_cents(sent.series)
+    return Check(sent, trades, price_cents, totals, limits, breaches, gaps, far, unchecked, effect, day)
 
 
 def closing_breaches(series: SeriesArray, qty: Integers, trades: Trades) -> Iterator[str]:
@@ -130,6 +148,18 @@ def _listing(series: SeriesArray, quotes: Quotes | None, venue: Venue) -> Listin
     if not multiplier.all():
         raise Refused(f"{no_multiplier(series[int(multiplier.argmin())].option_class, venue)} Quotes can give it.")
     return Listing(series, multiplier)
+
+
+def _modelled(sent: Submission, traded: Prices, market: Market | None, day: date) -> Modelled | None:
+    """The series that trade, by the firm's quotes. With none, it is by the theos that it sent."""
+    series = traded.listing.series
+    if market:
+        return market.surface.modelled(market.listing, series)
+    multipliers = dict(zip(series.option_class.tolist(), traded.listing.multiplier.tolist(), strict=True))
+    multiplier = np.array([multipliers.get(name, 0) for name in sent.series.option_class.tolist()], np.int64)
+    rows = np.flatnonzero((multiplier > 0) & (sent.theo_cents > 0))
+    theos = sent.theo_cents[rows] * MICROS_PER_CENT // multiplier[rows]
+    return modelled_by(Prices(Listing(sent.series.take(rows), multiplier[rows]), theos), day, series)
 
 
 def _trade_breaches(sent: Submission, trades: Trades, day: date | None, venue: Venue) -> Iterator[str]:

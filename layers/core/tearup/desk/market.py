@@ -44,7 +44,11 @@ class Market:
 
     @classmethod
     def read(cls, file: QuoteFile, day: date, venue: Venue, most_series: int | None = None) -> Self:
-        quotes, notes = live_quotes(table := file.table(venue, day), day, venue)
+        return cls.of(file.table(venue, day), day, venue, most_series)
+
+    @classmethod
+    def of(cls, table: QuoteTable, day: date, venue: Venue, most_series: int | None = None) -> Self:
+        quotes, notes = live_quotes(table, day, venue)
         if most_series and len(quotes.bid_micros) > most_series:
             raise Refused(f"{table.name} has more than the limit of {most_series:,} series.")
         surface = with_thin_expiries(fit_surface(quotes, day), quotes, table.level)

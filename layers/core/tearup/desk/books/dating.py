@@ -5,9 +5,9 @@ from datetime import date
 import numpy as np
 
 from tearup.desk.books.book import Book
+from tearup.domain.trading_days import holidays_of
 from tearup.domain.venue import Venue
 from tearup.errors import Refused
-from tearup.venues.cboe.quotes.calendar import holidays_of
 
 
 def refuse_other_day(book: Book, day: date, venue: Venue) -> None:
