@@ -16,6 +16,7 @@ from tearup.domain.units import MICROS, Integers
 _AT_STAKE = 0.0002  # the most cash that moves, and the most that is lost in the stress range
 _COST = 0.000005  # about a day's cost of the capital behind it: 40% counts, against 5% of equity, at 10% a year
 _COST_PER_ADD_ON = 0.001  # of the part that is freed
+_LEAST_RATIO = Decimal("0.000001")  # that a position file can hold, short of zero
 
 # Shares of what is at stake. The rest is for the cost, and for other people's models.
 _FOR_CASH, _FOR_LOSS = 0.9, 0.75
@@ -67,7 +68,7 @@ def defaults_for(given: Limits, measures: Measures) -> Defaults:
     every = Limits(
         benefit=benefit,
         max_cost=rounded(max(_COST * add_on, for_a_few)),
-        max_cost_per_benefit=rounded(round(_COST_PER_ADD_ON * add_on / own, 12), places=6),
+        max_cost_per_benefit=max(rounded(round(_COST_PER_ADD_ON * add_on / own, 12), places=6), _LEAST_RATIO),
         limit=(
             *_greek_limits(measures),
             *(RiskLimit(measure=name, min=-stakes.cash, max=stakes.cash) for name in ("cash", "premium")),
