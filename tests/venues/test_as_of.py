@@ -112,6 +112,11 @@ def test_a_statement_that_contradicts_the_file_is_refused(content, text, words):
         stated(content, text)
 
 
+def test_a_plain_table_of_another_days_settlements_is_refused():
+    with pytest.raises(Refused, match="cannot price 2026-06-30"):
+        read(with_column(SETTLEMENTS.decode(), "date", "2026-06-29"), venue=CME)
+
+
 def test_prices_cannot_be_stated_to_be_later_than_they_came():
     known = stated(BARE, f"{TODAY} 16:15")
 
