@@ -44,6 +44,7 @@ FILES = {
     "a price list with a date": (with_column(LIST, "date", TODAY), NO_TIME),
     "a price list with no zone": (with_column(LIST, "as_of", f"{TODAY} 16:15"), NO_ZONE),
     "a price list with all": (with_column(LIST, "as_of", f"{TODAY}T20:15Z"), ""),
+    "no-break spaces": (with_column(LIST, "as_of", f"{TODAY}\xa04:15\u202fPM\xa0ET"), ""),
     "end of day": (datashop(), ""),
     "marking prices": (marking("16:15:00-04:00"), ""),
     "Cboe's JSON": (delayed("2026-06-30 20:30:00"), ""),

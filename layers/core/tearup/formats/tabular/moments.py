@@ -42,7 +42,7 @@ def date_part(text: str) -> str:
 def parse_moment(text: str, order: DateOrder | None = None) -> Moment:
     """Raises Unreadable. Midnight is how programs write a date that has no time, so it is no time here."""
     with suppress(ValueError):
-        day, clock, zone = _parts(text.lower()[:80], order)
+        day, clock, zone = _parts(" ".join(text[:80].lower().split()), order)
         if day is None or 1990 < day.year < 2200:
             return Moment(day, None) if clock in (None, time()) else Moment(day, clock, zone)
     raise Unreadable(NOT_A_MOMENT)
