@@ -111,8 +111,7 @@ def _read_table(file: Rows, name: str) -> Settlements:
                 at, f"{contract.product} has no terms built in for that month, so give its {', '.join(_TERMS)}."
             )
         rows.append(Settlement(contract, Terms._make(terms), price, held, table.line(at)))
-    shown = as_of_in(table, VENUE.time_zone)
-    return replace(Settlements.of(rows, name, shown.day), time_of_day=shown.time_of_day, lacks_zone=shown.lacks_zone)
+    return replace(Settlements.of(rows, name), table_as_of=as_of_in(table, VENUE.time_zone))
 
 
 def _code(text: str) -> str:

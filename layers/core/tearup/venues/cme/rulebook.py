@@ -16,6 +16,7 @@ from tearup.domain.listing import UNPRICED, Listing, Prices
 from tearup.domain.submission import Service
 from tearup.errors import Refused
 from tearup.formats.span.stored import dump_arrays, load_arrays
+from tearup.venues import as_of
 from tearup.venues.cme import market_folder, reports, span, stored
 from tearup.venues.cme.consent import CmeConsent
 from tearup.venues.cme.constraints import Scope, constraints_text, read_constraints
@@ -67,8 +68,9 @@ class CmeRulebook(Rulebook):
 
     def prices_in(self, source: Path | bytes, day: date) -> DayPrices:
         settlements = read_settlements(source)
-        found = with_summary(settlements.on(day), settlements.too_early(self.venue))
-        found = found._replace(as_of=settlements.shown)
+        prices, shown = settlements.on(day), settlements.shown
+        too_early = settlements.too_early(self.venue) or as_of.judge("The file", shown, day, self.venue)
+        found = with_summary(prices, too_early)._replace(as_of=shown)
         left_out = ["A contract that is left out does not trade."] * bool(settlements.warnings)
         return found._replace(summary=" ".join([found.summary, *settlements.warnings, *left_out]))
 

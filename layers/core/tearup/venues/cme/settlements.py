@@ -47,7 +47,7 @@ class Settlements:
     as_of: date | None  # if the file says
     time_of_day: time | None = None
     passed_over: tuple[str, ...] = ()  # products on the S&P 500 whose terms are not known
-    lacks_zone: bool = False  # CME's own files are in its time
+    table_as_of: AsOf | None = None  # by a plain table's title or column, which only a deployed day judges
 
     @classmethod
     def of(cls, settlements: Iterable[Settlement], name: str, as_of: date | None = None) -> Self:
@@ -78,7 +78,7 @@ class Settlements:
     @property
     def shown(self) -> AsOf:
         """A settlement is that of its day's close, so a date is all that it needs."""
-        return AsOf(self.as_of, self.time_of_day, self.lacks_zone, is_close=True)
+        return replace(self.table_as_of or AsOf(self.as_of, self.time_of_day), is_close=True)
 
     def too_early(self, venue: Venue) -> str:
         if not (self.time_of_day and venue.prices_at and self.time_of_day < venue.prices_at):
