@@ -65,6 +65,7 @@ def test_every_alarm_has_an_entry(stack):
 
 def test_missing_prices(day, follow, ops, prices):
     day.go_to_a_weekday(0)
+    prices.write_bytes(dated(price_file(), day.date))
     ops("listing", prices, "--date", day.date)
     day.open(priced=False)
     day.submit("NORTH", "SOUTH")
