@@ -113,7 +113,9 @@ def test_prices_from_before_the_rules_time_need_a_reason_which_the_record_keeps(
 
 @pytest.mark.long
 def test_an_operators_reading_holds_at_the_cutoff_and_unlike_benefits_raise_an_alert(day, ops, prices):
+    ops("settings", "--no-normalise")
     day.open(priced=False)
+    ops("settings", "--normalise")  # the day keeps what it started with
     quotes = plain_table(QUOTES).replace(b"\n", b",0,0\n").replace(b"bid,ask,0,0", b"bid_1615,ask_1615,bid_b,ask_b")
     prices.write_bytes(zipped({"quotes.csv": quotes}))
     day.drop_prices(prices.read_bytes())
