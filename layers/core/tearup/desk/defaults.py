@@ -61,13 +61,12 @@ def defaults_for(given: Limits, measures: Measures) -> Defaults:
     # Costs are set against the CEM add-on, which is in money whatever the firm's benefit is in.
     add_on = float(sizes @ measures.benefit_cents("cem", Decimal(1))) / 100
     own = float(sizes @ measures.benefit_cents(benefit, given.benefit_scale or Decimal(1))) / 100
-    for_a_few = _FEW_CONTRACTS * _COST_PER_ADD_ON * add_on / sizes.sum()
     stakes = Stakes.of(
         add_on, modelled(measures), np.maximum(cash_micros(measures), measures.named("premium")) / MICROS
     )
     every = Limits(
         benefit=benefit,
-        max_cost=rounded(max(_COST * add_on, for_a_few)),
+        max_cost=default_cost(add_on, sizes.sum()),
         max_cost_per_benefit=max(rounded(round(_COST_PER_ADD_ON * add_on / own, 12), places=6), _LEAST_RATIO),
         limit=(
             *_greek_limits(measures),
@@ -79,6 +78,11 @@ def defaults_for(given: Limits, measures: Measures) -> Defaults:
     unset = given.lacking(every)
     has_floor = any(limit.measure in ("cash", "stress") for limit in unset.limit)
     return Defaults(unset, stakes.notes if has_floor else [])
+
+
+def default_cost(add_on: float, contracts: float) -> Decimal:
+    for_a_few = _FEW_CONTRACTS * _COST_PER_ADD_ON * add_on / contracts
+    return rounded(max(_COST * add_on, for_a_few))
 
 
 def _greek_limits(measures: Measures) -> list[RiskLimit]:
