@@ -15,7 +15,8 @@ from tearup.domain.proposal import Normalised, Proposal, Shortfall
 
 # An audit writes each firm's files again, so a change to what they hold needs a new number. Layout 1 gave the most
 # that is fair however few firms held the contracts, and gave the practice contra only to a firm that was alone.
-LAYOUT = 2
+# Layout 2, in CME's style, let a contract with no theo trade under a deviation limit, and gave an unpriced one no risk.
+LAYOUT = 3
 
 
 class Outcome(StrEnum):

@@ -90,6 +90,7 @@ class _Recheck:
             ),
             practice=self._day.practice,
             layout=layout,
+            is_audited=True,
         )
 
     def _input(self, firm: str, upload_ids: str) -> Faults:
