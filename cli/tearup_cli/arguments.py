@@ -98,10 +98,14 @@ def add_scan(parser: argparse.ArgumentParser, *, or_file: bool = False) -> None:
     about_all = "Each may be repeated as FUTURE=N, such as NQ=900, for one future and its options. FUTURE= undoes that."
     group = parser.add_argument_group("the scanning risk", about_all)
     for name, (flag, about) in _SCAN.items():
-        at_first = f"{about} (at first: {getattr(Scan, name)})"
+        at_first = f"{about} (at first: {getattr(Scan, name) or 'none'})"
         group.add_argument(flag, dest=name, type=_range, action="append", default=[], metavar="N", help=at_first)
     if or_file:
         group.add_argument("--span", type=Path, metavar="FILE", help=f"{SPAN_FILE}; the ranges serve what it lacks")
+
+
+def has_scan(args: argparse.Namespace) -> bool:
+    return any(getattr(args, name) for name in _SCAN)
 
 
 def scan_in(args: argparse.Namespace, scan: Scan) -> Scan:
@@ -112,8 +116,12 @@ def scan_in(args: argparse.Namespace, scan: Scan) -> Scan:
 
 
 def scan_rows(scan: Scan) -> list[tuple[str, str]]:
+    general = {name: getattr(scan.stated(), name) for name in _SCAN}
     return [
-        (flag.removeprefix("--"), ", ".join([str(getattr(scan, name)), *sorted(own)]))
+        (
+            flag.removeprefix("--"),
+            ", ".join(["not stated" if general[name] is None else str(general[name]), *sorted(own)]),
+        )
         for name, (flag, _) in _SCAN.items()
         for own in [[f"{one.product}={one.value}" for one in scan.by_product if one.figure == name]]
     ]

@@ -64,6 +64,7 @@ def _compress(args: Namespace) -> str:
     arrays = arrays_for(span, args.date, or_last=True) if span else None
     reading_started = time.monotonic()  # after the SPAN file, whose size says nothing of the time to write
     market = read_market(args.market, args.date, scan, arrays)
+    kept_back = _WRITING_PER_SECOND_READ * (time.monotonic() - reading_started)
     warn_if_too_early(market.too_early)
     warn(*market.warnings)
     submissions = {firm: book.submission() for firm, book in market.books.items()}
@@ -71,7 +72,6 @@ def _compress(args: Namespace) -> str:
         raise Refused(f"Compression needs two firms or more, and {args.market / 'firms'} has {len(submissions)}.")
     args.out.mkdir(parents=True, exist_ok=True)
     fair = FairShares(submissions.values(), market.prices.listing)
-    kept_back = _WRITING_PER_SECOND_READ * (time.monotonic() - reading_started)
     with stopped_by_ctrl_c() as stop, (line := ProgressLine("relaxing", args.started + args.seconds)).shown():
         proposal = compress(
             submissions,
@@ -83,7 +83,7 @@ def _compress(args: Namespace) -> str:
             stop=stop,
         )
         line.show("writing", proposal.benefit_cents, proposal.gap)
-        _write(args.out, market, proposal, fair)
+        _write(args.out, market, proposal, fair, has_span_file=bool(arrays))
     explain(proposal)
     reached, most = (cents / (fair.notional_cents or 1) for cents in (proposal.benefit_cents, fair.benefit_cents))
     unchecked = not any(participant.accounts for participant in market.participants.values())
@@ -98,7 +98,7 @@ def _compress(args: Namespace) -> str:
     )
 
 
-def _write(out: Path, market: Market, proposal: Proposal, fair: FairShares) -> None:
+def _write(out: Path, market: Market, proposal: Proposal, fair: FairShares, *, has_span_file: bool) -> None:
     (summary := out / "summary.json").unlink(missing_ok=True)  # so that one that is there is of the files beside it
     blocks = transfers.blocks_for(market.books)
     for firm, limited in market.books.items():
@@ -119,7 +119,11 @@ def _write(out: Path, market: Market, proposal: Proposal, fair: FairShares) -> N
     }
     figures = {name: amount / 100 for name, amount in cents.items()}
     figures |= {"gap": proposal.gap, "contracts": proposal.contracts, "seed": proposal.seed}
-    source = {"span_file": market.prices.losses_source} if market.prices.losses_source else {}
+    source = (
+        {"span_file" if has_span_file else "scan_ranges": market.prices.losses_source}
+        if market.prices.losses_source
+        else {}
+    )
     summary.write_text(json.dumps(figures | source, indent=2) + "\n")
 
 

@@ -99,18 +99,25 @@ def test_a_member_that_asked_for_both_or_was_silent_on_inputs_must_approve_the_p
     (span := tmp_path / "cme.pa2").write_bytes(pa2(day=f"{day.date:%Y%m%d}"))
     assert main(["ops", "span", str(span), "--date", str(day.date)]) == 0
     assert main(["ops", "settings", "--price-scan", "nq=900"]) == 0
-    assert "120, NQ=900" in capsys.readouterr().out
+    assert "not stated, NQ=900" in capsys.readouterr().out
     assert main(["ops", "register", "NORTH", "--origin", "house", "--trading-member", "TM9=a1"]) == 0
     assert main(["ops", "register", "NORTH", "--bond-account", "PB=A1"]) == 0
     assert main(["ops", "register", "NORTH", "--origin", "house=A7"]) == 1
     assert "'A7' is not one of the firm's accounts" in capsys.readouterr().err
     day.begin(Approves.BOTH)
-    limits = "", "", "Global", {"SPAN": "1,Relative", "Theta": "1,Relative", "Close Only": "Yes"}
+    limits = (
+        "",
+        "",
+        "Global",
+        {"SPAN": "1,Relative", "Theta": "1,Relative", "Loss": "5e6,Absolute", "Close Only": "Yes"},
+    )
     day.upload("NORTH", "constraints.csv", constraints_file(limits, firm="NOR"))
     day.member_answers("NORTH", "inputs")
     day.fix()
     detail = day.caller("NORTH").download("detail.csv")
-    assert re.search(r'SPAN, Global, by cme.pa2 .*",400000.00,160000.00,.*Theta.*Close Only', detail, re.S)
+    assert re.search(r'SPAN, Global, by cme.pa2 .*",400000.00,160000.00,.*Theta.*Loss.*Close Only', detail, re.S)
+    assert day.told("NORTH", f"You receive {60 * 15525:,}.00 USD in cash")
+    assert day.told("NORTH", "at a move of +20% with volatility +10 points")
     assert main(["ops", "span", str(span), "--date", str(day.date)]) == 1
     day.firms_approve()
     for firm in ("NORTH", "SOUTH"):

@@ -52,7 +52,10 @@ class Contract:
             found["Delta"] *= self.kind * ((future - self.strike) * self.kind > 0)
         return found
 
-    def losses(self):
-        moves = [(thirds * 40, way * 0.04, 1) for thirds in (0, 1, -1, 2, -2, 3, -3) for way in (1, -1)]
+    def losses(self, points=120):
+        moves = [(thirds * points / 3, way * 0.04, 1) for thirds in (0, 1, -1, 2, -2, 3, -3) for way in (1, -1)]
         now = self.value()
-        return [share * (now - self.value(*move)) for *move, share in (*moves, (360, 0, 0.33), (-360, 0, 0.33))]
+        return [
+            share * (now - self.value(*move))
+            for *move, share in (*moves, (3 * points, 0, 0.33), (-3 * points, 0, 0.33))
+        ]

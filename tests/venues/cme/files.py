@@ -1,7 +1,9 @@
 """A small made-up market in CME's style."""
 
 from datetime import date
+from decimal import Decimal
 
+from tearup.domain.scan import Scan
 from tearup.venues.cme.constraints import read_constraints
 from tearup.venues.cme.market_data import read_settlements
 from tearup.venues.cme.participant import Participant
@@ -15,6 +17,8 @@ ES,202812,P,4125,335.50
 EW,202811,C,4675,112.00
 EW,202811,C,4700,
 """
+RANGES = "--price-scan", "120", "--volatility-scan", "0.04"
+SCAN = Scan(Decimal(120), Decimal("0.04"), is_all_stated=True)
 LISTING = read_settlements(SETTLEMENTS).prices.listing
 CALL, PUT, FAR, FUTURE = (
     "ES,202812,CALL,4125,202812",

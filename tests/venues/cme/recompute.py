@@ -16,18 +16,40 @@ def rows_of(path):
         return list(csv.DictReader(file))
 
 
-def check_results(market, out):
-    """Returns how many tolerances were checked."""
-    terms = {(row["product"], row["period"]): row for row in rows_of(market / "settlements.csv")}
-    futures = {(row["product"], row["period"]): row for row in rows_of(market / "settlements.csv") if not row["strike"]}
+def contracts_of(market, out, firm):
+    """Each row of its portfolio.csv report."""
+    settled = rows_of(market / "settlements.csv")
+    terms = {(row["product"], row["period"]): row for row in settled}
+    futures = {(row["product"], row["period"]): row for row in settled if not row["strike"]}
     prices = {
         (row["product"], row["period"], row["put_call"], row["strike"]): float(row["price"])
-        for row in rows_of(market / "settlements.csv")
+        for row in settled
         if row["price"]
     }
-    changes, checked = Counter(), 0
+    return [_Row(row, terms, futures, prices) for row in rows_of(out / firm / "portfolio.csv")]
+
+
+def worst_loss(rows):
+    """On a grid that shares few points with the product's."""
+    traded = [(row.after - row.before, row.contract) for row in rows if row.after != row.before]
+    now = sum(qty * one.value() for qty, one in traded)
+    return max(
+        now - sum(qty * one.value(one.future * move, more) for qty, one in traded)
+        for move in np.linspace(-0.2, 0.2, 58)
+        for more in (-0.05, -0.031, 0.013, 0.1)
+    )
+
+
+def estimated_range(market):
+    futures = [row for row in rows_of(market / "settlements.csv") if not row["strike"] and row["price"]]
+    return round(0.05 * float(min(futures, key=lambda row: row["expiry"])["price"]) + 1e-9, 2)
+
+
+def check_results(market, out):
+    """For a run with no scan range stated. Returns how many tolerances were checked."""
+    changes, checked, points = Counter(), 0, estimated_range(market)
     for folder in (market / "firms").iterdir():
-        rows = [_Row(row, terms, futures, prices) for row in rows_of(out / folder.name / "portfolio.csv")]
+        rows = contracts_of(market, out, folder.name)
         for row in rows:
             changes[row.key] += row.after - row.before
         assert sum(row.notional * (abs(row.after) - abs(row.before)) for row in rows) <= 0
@@ -35,7 +57,9 @@ def check_results(market, out):
         theos = {_key(row): float(row["Theo Price"]) for row in sent if row["Theo Price"]}
         assert {row.key for row in rows} == set(map(_key, sent))
         for limit in rows_of(folder / "constraints.csv"):
-            checked += _check([row for row in rows if row.contract and row.is_in(limit)], limit, theos)
+            live = [row for row in rows if row.contract]
+            for part in {row.part(limit) for row in live} - {None}:
+                checked += _check([row for row in live if row.part(limit) == part], limit, theos, points)
     assert not any(changes.values())
     return checked
 
@@ -57,17 +81,21 @@ class _Row:
             )
             self.measures, self.notional = self.contract.measures(), future * size * bool(row["Strike"])
 
-    def is_in(self, limit):
-        named = limit["CC Code"], limit["Period Code"]
-        found = {"Global": True, "UndFutureExpiry": named == self.future, "OptionExpiry": named == self.key[:2]}
-        return found[limit["Scope"]] and (limit["Scope"] != "OptionExpiry" or self.key[2] != "F")
+    def part(self, limit):
+        """The part of the book that it is in, of those that the limit is for."""
+        option = None if self.key[2] == "F" else self.key[:2]
+        own = {"Global": ("", ""), "UndFutureExpiry": self.future, "OptionExpiry": option}[limit["Scope"]]
+        return own if (limit["CC Code"], limit["Period Code"]) in (own, ("", "")) else None
 
 
 def _key(sent):
     return sent["CC Code"], sent["Period Code"], sent["Put / Call"][:1] or "F", sent["Strike"]
 
 
-def _check(rows, limit, theos):
+def _check(rows, limit, theos, points):
+    if limit["Close Only"]:
+        assert all(0 <= row.after * np.sign(row.before) <= abs(row.before) >= abs(row.after) for row in rows)
+        return 1
     (name,) = (column for column, cell in limit.items() if column.endswith("Tolerance") and cell)
     measure, tolerance, is_relative = (
         name.split(" Constraint")[0],
@@ -80,8 +108,11 @@ def _check(rows, limit, theos):
     if measure == "Position Deviation":
         assert (abs(away) <= tolerance * (prices if is_relative else 1) + 1e-9)[quantities[0] != quantities[1]].all()
         return 1
-    if measure == "SPAN":
-        before, after = (quantities @ [row.contract.losses() for row in rows]).max(axis=1).clip(0)
+    if measure == "SPAN Rise":
+        before, after = (quantities @ [row.contract.losses(points) for row in rows]).max(axis=1).clip(0)
+        after = max(before, after)
+    elif measure == "Loss":
+        before, after = 0, max(worst_loss(rows), 0)
     elif measure == "Portfolio Deviation":
         before, after = quantities @ (away * [row.contract.multiplier for row in rows])
     else:

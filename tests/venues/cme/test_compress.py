@@ -6,14 +6,15 @@ from collections import Counter
 from datetime import date
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 
+from tearup.domain.audit import audit
 from tearup.domain.firm import Account, Origin, check_accounts
-from tearup.domain.scan import Scan
 from tearup.errors import Refused
 from tearup.venues.cme.book import Book
 from tearup.venues.cme.limits import LimitedBook
-from tearup.venues.cme.market_data import read_settlements
+from tearup.venues.cme.market_data import read_settlements, settlements_text
 from tearup.venues.cme.risk import with_risk
 from tearup.venues.cme.transfers import blocks_for
 from tearup_cli.main import main
@@ -24,13 +25,15 @@ from tests.venues.cme.files import (
     FAR,
     FUTURE,
     PUT,
+    RANGES,
+    SCAN,
     SETTLEMENTS,
     constraints_file,
     constraints_in,
     portfolio_file,
     portfolio_in,
 )
-from tests.venues.cme.recompute import check_results, rows_of
+from tests.venues.cme.recompute import check_results, contracts_of, rows_of, worst_loss
 
 LOOSE = ("", "", "Global", {"Vega": "1e12,Absolute"})
 ACCOUNTS = "firm,firm_id,member,daily_volume,account,bond_account\n" + "".join(
@@ -38,9 +41,10 @@ ACCOUNTS = "firm,firm_id,member,daily_volume,account,bond_account\n" + "".join(
 )
 
 
-def compress(market, day=DAY, seconds=20, gap=0.0001):
+def compress(market, day=DAY, seconds=20, gap=0.0001, more=(), status=0):
     out = market / "out"
-    assert main(f"cme compress {market} --date {day} --out {out} --seed 1 --seconds {seconds} --gap {gap}".split()) == 0
+    command = f"cme compress {market} --date {day} --out {out} --seed 1 --seconds {seconds} --gap {gap}"
+    assert main([*command.split(), *more]) == status
     return out
 
 
@@ -48,7 +52,7 @@ def compress(market, day=DAY, seconds=20, gap=0.0001):
 def run(tmp_path):
     """Each firm gets a portfolio, or its rows, and then rows of constraints. Gives each firm's trades."""
 
-    def run(overrides=(), accounts=ACCOUNTS, **firms):
+    def run(overrides=(), accounts=ACCOUNTS, ranges=RANGES, status=0, **firms):
         (tmp_path / "settlements.csv").write_bytes(SETTLEMENTS)
         (tmp_path / "accounts.csv").write_text(accounts)
         for firm, (held, *limits) in firms.items():
@@ -59,8 +63,8 @@ def run(tmp_path):
             (folder / "constraints.csv").write_bytes(constraints_file(*limits or [LOOSE], firm=firm))
         if overrides:
             (tmp_path / "firms/A/overrides.csv").write_bytes(constraints_file(*overrides, firm="A"))
-        out = compress(tmp_path)
-        return {
+        out = compress(tmp_path, more=ranges, status=status)
+        return status or {
             firm: {
                 row["P/C/F"] + row["Strike"]: qty
                 for row in rows_of(out / firm / "portfolio.csv")
@@ -82,6 +86,7 @@ def run(tmp_path):
         (("ES", "", "OptionExpiry", {"Gamma": "20.5%,Relative"}), 20),
         (("EW", "202811", "OptionExpiry", {"Vega": "0,Absolute"}), 100),
         (("", "", "Global", {"SPAN": "0.405,Relative"}), 40),
+        (("", "", "Global", {"SPAN Rise": "0,Absolute"}), 100),
         (("", "", "Global", {"Theta": "100,Absolute"}), 11),  # a call loses 8.88 a day
     ],
 )
@@ -109,6 +114,63 @@ def test_price_deviation_is_limited_for_each_position_and_for_the_portfolio(run)
     assert run(A=(held, limit), B=([(CALL, -100), (PUT, -100)],))["A"] == {"C4125": -20}
 
 
+@pytest.mark.parametrize("measure", ["Position Deviation", "Portfolio Deviation"])
+@pytest.mark.parametrize("theo", ["", "0", "16775"], ids=["none", "zero", "in dollars"])
+def test_a_contract_with_no_theo_in_points_does_not_trade_under_a_deviation_limit(run, tmp_path, measure, theo):
+    sound = [(CALL, 100, "310.5"), (FAR, 0, "112"), (FUTURE, 0, "4100"), ("EW,202811,CALL,4700,202812", 0, "")]
+    held = portfolio_file(*sound, (PUT, 100, theo), firm="A", more=",Theo Price")
+    limit = "", "", "Global", {measure: "1e8,Absolute"}
+
+    assert run(A=(held, limit), B=([(CALL, -100), (PUT, -100)],))["A"] == {"C4125": -100}
+    assert "1 contract could not trade, for want of a Theo" in rows_of(tmp_path / "out/A/detail.csv")[-1]["limit"]
+
+
+def test_a_deviation_limit_with_theos_in_other_units_is_refused(run, capsys):
+    held = portfolio_file((CALL, 100, "15525"), firm="A", more=",Theo Price")
+    run(A=(held, ("", "", "Global", {"Portfolio Deviation": "1,Absolute"})), B=([(CALL, -100)],), status=1)
+    assert "no Theo Price that is near its settlement" in capsys.readouterr().err
+
+
+def test_a_span_limit_is_never_held_on_an_estimated_range(run, tmp_path, capsys):
+    firms = {
+        "A": ([(CALL, 100), (FAR, 5)], ("", "", "Global", {"SPAN": "1e9,Absolute"})),
+        "B": ([(CALL, -9), (FAR, -5)],),
+    }
+    run(ranges=(), status=1, **firms)
+    assert "--price-scan POINTS" in capsys.readouterr().err
+
+    (tmp_path / "span.pa2").write_bytes(pa2())  # which lacks the far call
+    assert run(ranges=(), **firms)["A"] == {"C4125": -9}
+
+
+def test_with_no_range_the_risk_is_by_an_estimate_from_the_days_price_and_says_so(run, tmp_path, capsys):
+    run(ranges=(), A=([(CALL, 1), (FUTURE, 10)], ("", "", "Global", {"SPAN Rise": "0,Absolute"})), B=([(CALL, -1)],))
+    _, limit, remark = rows_of(tmp_path / "out/A/detail.csv")
+
+    assert limit["after"] == f"{10 * 50 * 4100 // 20}.00"
+    assert all("estimated range of 5%" in one for one in (limit["limit"], remark["limit"], capsys.readouterr().out))
+
+
+@pytest.mark.parametrize(("unpriced", "sold"), [(0, {"C4125": -10}), (50, {})])
+def test_an_unpriced_position_is_not_taken_to_have_no_risk(run, tmp_path, unpriced, sold):
+    held = [(CALL, 10), ("EW,202811,CALL,4700,202812", -unpriced)]  # the calls may be what hedges it
+    assert run(A=(held, ("", "", "Global", {"SPAN Rise": "0,Absolute"})), B=([(CALL, -10)],))["A"] == sold
+    assert rows_of(tmp_path / "out/A/margin.csv")[0]["% Change Margin After-Before"] == ("" if unpriced else "-100.00")
+
+
+@pytest.mark.parametrize("held", [100, 0, -100], ids=["closing", "opening", "adding"])
+def test_a_loss_limit_holds_whichever_way_a_contract_trades(run, tmp_path, held):
+    rows = [(CALL, held), (PUT, 100), (FUTURE, 0)]
+    limit = "", "", "Global", {"Loss": "100000,Absolute"}
+    trades = run(A=(rows, limit), B=([(CALL, -500), (PUT, -100), (FUTURE, 0)],))["A"]
+    (tmp_path / "settlements.csv").write_bytes(settlements_text(read_settlements(SETTLEMENTS)))
+    worst = worst_loss(contracts_of(tmp_path, tmp_path / "out", "A"))
+
+    assert trades["P4125"] < 0
+    assert 0 < worst <= 100_000
+    assert float(rows_of(tmp_path / "out/A/detail.csv")[1]["after"]) == pytest.approx(worst, rel=0.01)
+
+
 def test_an_override_takes_the_place_of_the_firms_own_limit(run):
     tight, loose = (("", "", "Global", {"Vega": f"{share},Relative"}) for share in (0, 0.505))
     assert run([loose], A=([(CALL, 100)], tight), B=([(CALL, -100)],))["A"] == {"C4125": -50}
@@ -134,12 +196,18 @@ def test_a_firm_that_closes_only_may_still_hedge_if_it_says_so_of_options_alone(
 
 
 def test_the_audit_holds_a_firm_that_closes_only_to_its_side_of_zero():
-    prices = with_risk(read_settlements(SETTLEMENTS).on(DAY), DAY, Scan())
+    prices = with_risk(read_settlements(SETTLEMENTS).on(DAY), DAY, SCAN)
     book = Book.of(portfolio_in(portfolio_file((CALL, 7), (FUTURE, 0), (PUT, -5)))[0], prices, DAY)
     own = constraints_in(constraints_file(("", "", "Global", {"Close Only": "y"})))[0].rows
-    override = constraints_in(constraints_file(("", "", "Global", {"Close Only": "n", "Vega": "1,rel"})))[0].rows
+    override = constraints_in(constraints_file(("", "", "Global", {"Close Only": "n", "Vega": "1e9,abs"})))[0].rows
 
-    assert LimitedBook(book, own, override).submission().trade_range.T.tolist() == [[0, 0], [-7, 0], [0, 5]]
+    submissions = {"A": LimitedBook(book, own, override).submission()}
+
+    def is_allowed(*traded):
+        return not any(breach.firm for breach in audit(submissions, prices, {"A": np.array(traded)}))
+
+    assert is_allowed(0, -7, 0) and is_allowed(0, 0, 5)
+    assert not any(is_allowed(*traded) for traded in ((1, -1, 0), (0, -8, 0), (0, 1, 2), (0, 0, 6), (0, -2, -1)))
 
 
 def test_the_summary_gives_the_reduction_beside_the_fair_maximum(run, tmp_path):

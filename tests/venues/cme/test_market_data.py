@@ -5,14 +5,13 @@ from datetime import date
 import numpy as np
 import pytest
 
-from tearup.domain.scan import Scan
 from tearup.errors import Refused
 from tearup.venues.cme.market_data import read_settlements, settlements_text
 from tearup.venues.cme.products import terms_of
 from tearup.venues.cme.risk import Risk, with_risk
 from tearup.venues.cme.settlements import Contract, contracts_in
 from tests.venues.cme import black
-from tests.venues.cme.files import DAY, SETTLEMENTS
+from tests.venues.cme.files import DAY, SCAN, SETTLEMENTS
 
 REPORT = "data/cme/stleqt_2017-01-06.txt"
 
@@ -38,13 +37,13 @@ def test_each_product_has_its_multiplier_expiry_and_future(product, period, term
 
 
 def test_the_es_future_has_the_published_risk_array():
-    prices = with_risk(read_settlements(SETTLEMENTS).on(DAY), DAY, Scan())
+    prices = with_risk(read_settlements(SETTLEMENTS).on(DAY), DAY, SCAN)
     published = [0, 0, -2000, -2000, 2000, 2000, -4000, -4000, 4000, 4000, -6000, -6000, 6000, 6000, -5940, 5940]
     assert (Risk(prices.risk_micros).losses[:, 0] / 1e6).tolist() == published
 
 
 def assert_agrees_with_quantlib(settlements, day, every=1):
-    prices = with_risk(settlements.on(day), day, Scan())
+    prices = with_risk(settlements.on(day), day, SCAN)
     listing, points, risk = prices.listing, prices.price_micros / 1e6, Risk(prices.risk_micros)
     rows = np.flatnonzero((points >= 0) & (listing.series.expiry > np.datetime64(day))).tolist()[::every]
     priced = {series: price for series, price in zip(listing.series, points, strict=True) if price >= 0}
@@ -75,7 +74,7 @@ def test_prices_and_greeks_agree_with_quantlib():
 @pytest.mark.parametrize("call", ["1099.90", "1100.00", "1100.25", "1101.00"])
 def test_a_strike_has_the_volatility_of_the_option_that_is_out_of_the_money(call, put, has_volatility):
     more = f"EW,202811,C,3000,{call}\nEW,202811,P,3000,{put}\n"
-    risk = Risk(with_risk(read_settlements(SETTLEMENTS + more.encode()).on(DAY), DAY, Scan()).risk_micros)
+    risk = Risk(with_risk(read_settlements(SETTLEMENTS + more.encode()).on(DAY), DAY, SCAN).risk_micros)
     (call_delta, put_delta), gamma, vega = risk.greeks()[:, -2:].tolist()
 
     assert call_delta - put_delta == pytest.approx(4100 * 50 * 10**6, abs=1)

@@ -1,6 +1,6 @@
 """A portfolio's net positions, with the day's prices and risk."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from typing import Self
@@ -8,17 +8,21 @@ from typing import Self
 import numpy as np
 
 from tearup.domain import exact
+from tearup.domain.capital import NettingSet
 from tearup.domain.listing import UNPRICED, Prices
-from tearup.domain.models.black76 import Flags
+from tearup.domain.models.black76 import DAYS_A_YEAR, Flags, Options
+from tearup.domain.models.stress import Modelled
 from tearup.domain.scan import scanning_risk
 from tearup.domain.series import SeriesArray
-from tearup.domain.units import Integers
+from tearup.domain.units import MICROS, Integers
 from tearup.venues.cme.constraints import GREEKS, Measure, Scope
 from tearup.venues.cme.portfolio import Portfolio
 from tearup.venues.cme.products import FUTURE
 from tearup.venues.cme.risk import Risk
+from tearup.venues.cme.theos import MOST_MISFIT, is_wild, misfit
 
 Group = tuple[str, int]  # a product and its period
+_LEAST_PRICE = 1e-6  # in points: a future is a call struck here
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +36,10 @@ class Book:
     period: Integers
     price_micros: Integers  # or UNPRICED
     theo_micros: Integers  # the settlement price, where the firm gave none
+    has_theo: Flags  # one that can be a price in points
     is_live: Flags
+    is_unpriced: Flags  # though it has not expired
+    most_loss_micros: Integers  # of one contract in any scenario, were it as risky as the riskiest that is listed
     multiplier: Integers
     future: list[Group]
     future_price_micros: Integers
@@ -47,9 +54,13 @@ class Book:
             holding.series: holding.theo_micros for holding in portfolio.holdings if holding.theo_micros is not None
         }
         row, price = series.rows_in(listing.series), prices.trade_price_micros(series)
-        is_live, future = (price != UNPRICED) & (series.expiry > np.datetime64(day)), listing.on_futures.underlying[row]
+        is_unexpired, future = series.expiry > np.datetime64(day), listing.on_futures.underlying[row]
+        is_live = (price != UNPRICED) & is_unexpired
+        theo = np.array([theos.get(one, own) for one, own in zip(net, price, strict=True)], dtype=np.int64)
+        is_given = np.array([one in theos for one in net]) & is_live
         if prices.risk_micros is None:
             raise ValueError("These prices have no risk worked out.")
+        most_loss_a_point = int((np.abs(Risk(prices.risk_micros).losses) // listing.multiplier).max()) + 1
         return cls(
             portfolio,
             day,
@@ -57,14 +68,21 @@ class Book:
             qty=np.array(list(net.values()), dtype=np.int64),
             period=np.array([periods[one] for one in net], dtype=np.int64),
             price_micros=price,
-            theo_micros=np.array([theos.get(one, own) for one, own in zip(net, price, strict=True)], dtype=np.int64),
+            theo_micros=theo,
+            has_theo=_is_in_points(theo, price, is_given),
             is_live=is_live,
+            is_unpriced=is_unexpired & ~is_live,
+            most_loss_micros=most_loss_a_point * listing.multiplier[row],
             multiplier=listing.multiplier[row] * is_live,
             future=_groups(listing.series.option_class[future].tolist(), listing.on_futures.period[future]),
             future_price_micros=prices.price_micros[future] * is_live,
             risk=Risk(prices.risk_micros[:, row] * is_live),
             losses_source=prices.losses_source,
         )
+
+    def unguarded(self) -> Self:
+        """As days before layout 3 saw it: a missing theo was the settlement, and an unpriced contract had no risk."""
+        return replace(self, has_theo=self.is_live, is_unpriced=np.zeros_like(self.is_live))
 
     @cached_property
     def is_option(self) -> Flags:
@@ -74,6 +92,25 @@ class Book:
     def notional_micros(self) -> Integers:
         """Of one option, by the price of its future. It is what compression makes least."""
         return np.asarray(self.future_price_micros * self.multiplier * self.is_option)
+
+    @property
+    def add_on_micros(self) -> int:
+        """The options' gross add-on, by the current exposure method."""
+        terms = NettingSet(self.series, self._days, self.multiplier, np.zeros_like(self.qty))
+        return total(np.abs(self.qty), terms.cem_add_on_micros)
+
+    @cached_property
+    def modelled(self) -> Modelled:
+        strike, future = (
+            np.maximum(micros / MICROS, _LEAST_PRICE)
+            for micros in (self.series.strike_micros, self.future_price_micros)
+        )
+        options = Options(self.series.put_call != "P", strike, future, self._days / DAYS_A_YEAR)
+        return Modelled(options, self.risk.volatility, self.multiplier)
+
+    @property
+    def _days(self) -> Integers:
+        return np.maximum((self.series.expiry - np.datetime64(self.day)).astype(np.int64), 1)
 
     def per_contract(self, measure: Measure) -> exact.Amounts:
         """In millionths of a dollar."""
@@ -102,6 +139,13 @@ class Book:
 
 def total(qty: Integers, per_contract: exact.Amounts, rows: Integers | slice = slice(None)) -> int:
     return exact.total(exact.products(qty[rows], per_contract[rows]))
+
+
+def _is_in_points(theo_micros: Integers, price_micros: Integers, is_given: Flags) -> Flags:
+    theos, prices, sound = theo_micros[is_given] / MICROS, price_micros[is_given] / MICROS, is_given.copy()
+    is_tame = ~is_wild(theos, prices)
+    sound[is_given] = is_tame & (misfit(theos[is_tame], prices[is_tame]) <= MOST_MISFIT)
+    return sound
 
 
 def _groups(products: list[str], periods: Integers) -> list[Group]:

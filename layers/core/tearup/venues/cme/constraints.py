@@ -36,6 +36,8 @@ class Measure(StrEnum):
     PORTFOLIO_DEVIATION = "Portfolio Deviation"
     THETA = "Theta"
     CLOSE_ONLY = "Close Only"  # of contracts opened, of which it allows none
+    SPAN_RISE = "SPAN Rise"  # the scanning risk, which may fall freely
+    LOSS = "Loss"  # the most that the trades lose, over a range of prices and volatilities
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -45,6 +47,9 @@ class Measure(StrEnum):
 
 
 GREEKS = Measure.DELTA, Measure.GAMMA, Measure.VEGA  # those of the guide
+DEVIATIONS = Measure.POSITION_DEVIATION, Measure.PORTFOLIO_DEVIATION
+SCANNED = Measure.SPAN, Measure.SPAN_RISE
+ONE_SIDED = Measure.SPAN_RISE, Measure.LOSS
 _COLUMNS = [column for measure in Measure for column in measure.columns]
 LAYOUT = Layout(
     guides=("Firm Id", "Account Id", "Exchange", "CC Code", "Period Code", "Scope", *_COLUMNS[:8]),
@@ -61,7 +66,8 @@ _ABSOLUTE_SHARE = Rule("An absolute tolerance is a percentage.", "Give an amount
 _NO_TOLERANCE = Rule("A row sets no tolerance.", "Give one, or remove the row.")
 _MIXED = Rule("A row has both a NOV and a Greek tolerance.", "Give them on rows of their own.")
 _NOV_BY_EXPIRY = Rule("NOV cannot be limited for an OptionExpiry.", "Use UndFutureExpiry or Global.")
-_SPAN_IN_PART = Rule("SPAN can be limited only for the whole portfolio.", "Use the scope Global.")
+_IN_PART = Rule("That measure can be limited only for the whole portfolio.", "Use the scope Global.")
+_RELATIVE_LOSS = Rule("A Loss tolerance is relative.", "Give it in dollars, and make the type Absolute.")
 _UNLISTED = Rule(
     "Nothing is listed under that CC Code and Period Code.",
     "Name the option for OptionExpiry, and the future for UndFutureExpiry.",
@@ -72,6 +78,16 @@ _CLOSES_IN_PART = Rule(
     "Close Only holds for the contracts of its rows alone. With the scope Global it would hold for all.",
     weight=Weight.NOTE,
 )
+_NEEDS_RANGES = Rule(
+    "A SPAN tolerance is held on a SPAN file or on the ranges that operations state. A contract that has neither "
+    "on the day does not trade. SPAN Rise needs neither.",
+    weight=Weight.NOTE,
+)
+_NO_LOSS = Rule(
+    "There is no Loss tolerance. Greeks hold only for small moves, so the trades may lose much on a large one.",
+    weight=Weight.NOTE,
+)
+_NEEDS_THEOS = Rule("Under a deviation tolerance, a contract with no Theo Price does not trade.", weight=Weight.NOTE)
 _TYPES = {"absolute": False, "abs": False, "relative": True, "rel": True}
 
 
@@ -113,6 +129,11 @@ def read_constraints(
         sheet.findings.add(_WHOLE_FIRM)
     if (closing := {row.scope for row in rows if row.measure is Measure.CLOSE_ONLY}) and Scope.GLOBAL not in closing:
         sheet.findings.add(_CLOSES_IN_PART)
+    for measures, rule in (((Measure.SPAN,), _NEEDS_RANGES), (DEVIATIONS, _NEEDS_THEOS)):
+        if any(row.measure in measures for row in rows):
+            sheet.findings.add(rule)
+    if rows and not any(row.measure is Measure.LOSS for row in rows):
+        sheet.findings.add(_NO_LOSS)
     report = sheet.report(counted(len(rows), "tolerance"))
     return None if report.errors else Constraints(ids.firm_id, tuple(sorted(accounts)), tuple(rows)), report
 
@@ -153,6 +174,8 @@ def _tolerances(row: Cells) -> dict[Measure, tuple[int, bool]]:
             continue
         if tolerance < 0:
             row.add(_NEGATIVE, size)
+        elif is_relative and measure is Measure.LOSS:
+            row.add(_RELATIVE_LOSS, kind)
         elif is_relative and tolerance > 1:
             row.add(_NOT_A_SHARE, size)
         elif not is_relative and row.text(size).endswith("%"):
@@ -169,8 +192,9 @@ def _check_measures(row: Cells, scope: Scope, read: Container[Measure]) -> None:
         row.add(_NOV_BY_EXPIRY, Measure.NOV.columns[0])
     elif Measure.NOV in given and any(greek in given for greek in (*GREEKS, Measure.THETA)):
         row.add(_MIXED, Measure.NOV.columns[0])
-    if Measure.SPAN in given and scope is not Scope.GLOBAL:
-        row.add(_SPAN_IN_PART, Measure.SPAN.columns[0])
+    for measure in (*SCANNED, Measure.LOSS):
+        if measure in given and scope is not Scope.GLOBAL:
+            row.add(_IN_PART, measure.columns[0])
 
 
 def _given(row: Cells) -> list[Measure]:

@@ -7,11 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from tearup.domain import exact
+from tearup.domain.listing import UNPRICED
 from tearup.domain.models.black76 import Flags
 from tearup.domain.submission import Coefficients, Limit, Submission
 from tearup.domain.units import MICROS, MICROS_PER_CENT, Integers
+from tearup.venues.cme import loss
 from tearup.venues.cme.book import Book, Group, total
-from tearup.venues.cme.constraints import Constraint, Measure, Scope
+from tearup.venues.cme.constraints import DEVIATIONS, SCANNED, Constraint, Measure, Scope
 
 _NO_BOUND = 10**30  # cents
 
@@ -32,14 +34,32 @@ class Tolerance:
 
     def measured(self, book: Book, qty: Integers) -> int:
         """In millionths of a dollar."""
-        if self.constraint.measure is Measure.SPAN:
+        if self.constraint.measure in SCANNED:
             return book.scanning_risk(qty)
+        if self.constraint.measure is Measure.LOSS:
+            return loss.worst_loss_micros(book, qty - book.qty)
         return total(qty, book.per_contract(self.constraint.measure), self.rows)
 
     def allowed_cents(self, book: Book) -> int:
-        """How far the measure may change, either way."""
-        of_micros = abs(self.measured(book, book.qty)) if self.constraint.is_relative else MICROS
+        """How far the measure may change."""
+        of_micros = MICROS
+        if self.constraint.is_relative:
+            of_micros = max(abs(self.measured(book, book.qty)) - self.doubt_micros(book), 0)
         return int(self.constraint.tolerance_micros * of_micros // (MICROS * MICROS_PER_CENT))
+
+    def is_blind(self, book: Book) -> Flags:
+        """For each of its rows, whether the figure that it limits is missing, so that the contract must not trade."""
+        if self.constraint.measure in DEVIATIONS:
+            return np.asarray(~book.has_theo[self.rows])
+        return np.asarray(book.risk.is_estimated[self.rows] & (self.constraint.measure is Measure.SPAN))
+
+    def doubt_micros(self, book: Book) -> int:
+        """How far out a scenario's loss may be, for positions whose own losses are not known."""
+        if self.constraint.measure not in SCANNED:
+            return 0
+        is_unknown = book.is_unpriced.copy()
+        is_unknown[self.rows] |= self.is_blind(book)
+        return total(np.abs(book.qty) * is_unknown, book.most_loss_micros)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,22 +67,24 @@ class LimitedBook:
     book: Book
     own: Sequence[Constraint]
     overrides: Sequence[Constraint] = ()
+    is_audited: bool = False  # the trades are already chosen, so a loss is checked as it is and not by a fit
 
     @cached_property
     def tolerances(self) -> list[Tolerance]:
         """Those on sums. Each of the firm's own holds, unless an override is for the same measure and part."""
         on_each = Measure.POSITION_DEVIATION, Measure.CLOSE_ONLY
-        return [one for one in self._in_force if one.constraint.measure not in on_each]
+        return [one for one in self.in_force if one.constraint.measure not in on_each]
 
     @cached_property
     def closing_only(self) -> list[Tolerance]:
-        return [one for one in self._in_force if one.constraint.measure is Measure.CLOSE_ONLY]
+        return [one for one in self.in_force if one.constraint.measure is Measure.CLOSE_ONLY]
 
     @cached_property
     def is_excluded(self) -> Flags:
-        """Expired, unpriced, or settled too far from the firm's own price."""
+        """Expired, unpriced, settled too far from the firm's own price, or lacking a figure that a tolerance needs."""
         book, excluded = self.book, ~self.book.is_live
-        for tolerance in self._in_force:
+        for tolerance in self.in_force:
+            excluded[tolerance.rows] |= tolerance.is_blind(book)
             if (constraint := tolerance.constraint).measure is Measure.POSITION_DEVIATION:
                 price, theo = (
                     micros[tolerance.rows].astype(object) for micros in (book.price_micros, book.theo_micros)
@@ -72,7 +94,18 @@ class LimitedBook:
         return excluded
 
     def submission(self) -> Submission:
-        book, limits = self.book, [row for tolerance in self.tolerances for row in _limits(self.book, tolerance)]
+        return self._submission
+
+    @cached_property
+    def _submission(self) -> Submission:
+        book, trade_range = self.book, self._trade_range()
+        losses = [one for one in self.tolerances if one.constraint.measure is Measure.LOSS]
+        limits = [row for one in self.tolerances if one not in losses for row in _limits(book, one)]
+        if least := min(losses, key=lambda one: one.allowed_cents(book), default=None):
+            rows_for = loss.at_scenarios if self.is_audited else loss.everywhere
+            gains, floors, trade_range = rows_for(book, trade_range, least.allowed_cents(book))
+            for number, (floor, values) in enumerate(zip(floors, gains, strict=True), 1):
+                limits.append((Limit(f"{least.label}, row {number}", floor, _NO_BOUND), least.rows, values))
         cells = [(rows[values[rows] != 0], values) for _, rows, values in limits]
         none = np.zeros(0, dtype=np.int64)
         coefficients = Coefficients(
@@ -89,7 +122,7 @@ class LimitedBook:
             max_cost_benefit_micros=0,
             limits=tuple(limit for limit, _, _ in limits),
             coefficients=coefficients,
-            trade_range=self._trade_range(),
+            trade_range=None if _only_closes(book, trade_range) else trade_range,
         )
 
     def _trade_range(self) -> Integers:
@@ -102,7 +135,7 @@ class LimitedBook:
         return np.asarray(np.array([lowest - qty, highest - qty]) * ~self.is_excluded)
 
     @cached_property
-    def _in_force(self) -> list[Tolerance]:
+    def in_force(self) -> list[Tolerance]:
         groups = {scope: self.book.groups(scope) for scope in Scope}
         own, overrides = (
             [
@@ -119,18 +152,34 @@ class LimitedBook:
         ] + overrides
 
 
+def _only_closes(book: Book, trade_range: Integers) -> bool:
+    """Then it is an ordinary submission, which is a third of the size to search."""
+    closing = np.array([np.minimum(-book.qty, 0), np.maximum(-book.qty, 0)])
+    return bool((trade_range == closing)[:, book.price_micros != UNPRICED].all())
+
+
 def _limits(book: Book, tolerance: Tolerance) -> Iterator[tuple[Limit, Integers, exact.Amounts]]:
-    allowed = tolerance.allowed_cents(book)
-    if tolerance.constraint.measure is not Measure.SPAN:
-        yield Limit(tolerance.label, -allowed, allowed), tolerance.rows, book.per_contract(tolerance.constraint.measure)
-        return
-    # No scenario may pass the most risk allowed. The worst must also keep the least, which is safe but asks a little
-    # more than is needed, as another scenario could have taken its place.
+    allowed, measure = tolerance.allowed_cents(book), tolerance.constraint.measure
+    if measure in SCANNED:
+        yield from _scanned(book, tolerance)
+    else:
+        yield Limit(tolerance.label, -allowed, allowed), tolerance.rows, book.per_contract(measure)
+
+
+def _scanned(book: Book, tolerance: Tolerance) -> Iterator[tuple[Limit, Integers, exact.Amounts]]:
+    """No scenario may pass the most risk allowed.
+
+    Unless the risk may fall freely, the worst must also keep the least. That is safe but asks a little more than is
+    needed, as another scenario could have taken its place. Where losses are in doubt, so is which is the worst.
+    """
+    allowed, doubt = tolerance.allowed_cents(book), tolerance.doubt_micros(book)
     before, risk = [total(book.qty, losses) for losses in book.risk.losses], book.scanning_risk(book.qty)
-    floored = before.index(risk) if risk > allowed * MICROS_PER_CENT else None
+    has_floor = tolerance.constraint.measure is Measure.SPAN and risk + doubt > allowed * MICROS_PER_CENT
     for scenario, losses in enumerate(book.risk.losses):
-        least = -allowed if scenario == floored else -_NO_BOUND
-        most = allowed + (risk - before[scenario]) // MICROS_PER_CENT
+        room = risk - before[scenario] - 2 * doubt
+        may_be_worst = room <= 0 if doubt else risk in before and scenario == before.index(risk)
+        least = -allowed if has_floor and may_be_worst else -_NO_BOUND
+        most = allowed + max(room, 0) // MICROS_PER_CENT
         yield Limit(f"{tolerance.label}, scenario {scenario + 1}", least, most), tolerance.rows, losses
 
 

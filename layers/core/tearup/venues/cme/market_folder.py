@@ -16,13 +16,14 @@ from tearup.formats.csv_text import csv_line
 from tearup.formats.headed_table import HeadedTable, heading, read_named_rows
 from tearup.venues import CME
 from tearup.venues.cme.book import Book
-from tearup.venues.cme.constraints import read_constraints
+from tearup.venues.cme.constraints import DEVIATIONS, Measure, read_constraints
 from tearup.venues.cme.limits import LimitedBook
 from tearup.venues.cme.market_data import read_settlements
 from tearup.venues.cme.pairing import needed_by, offered_by
 from tearup.venues.cme.participant import Participant
 from tearup.venues.cme.portfolio import read_portfolio
-from tearup.venues.cme.risk import range_warnings, with_risk
+from tearup.venues.cme.ranges import unused_ranges
+from tearup.venues.cme.risk import with_risk
 from tearup.venues.cme.sheet import read_yes
 from tearup.venues.cme.span import with_arrays
 
@@ -49,7 +50,7 @@ def read_market(folder: Path, day: date, scan: Scan, arrays: RiskArrays | None =
     warnings = [
         *settlements.warnings,
         *(arrays.warnings if arrays else ()),
-        *range_warnings(prices.listing, scan, arrays),
+        *unused_ranges(prices.listing, scan),
     ]
     participants, books, faults = read_participants(folder), {}, []
     for firm, participant in participants.items():
@@ -119,7 +120,23 @@ def _book(folder: Path, prices: Prices, day: date, participant: Participant) -> 
     for path, constraints in zip(paths[1:], limits, strict=True):
         if missing := [name for name in needed_by(constraints) if name not in offered_by(portfolio)]:
             raise Refused(f"{path} needs {' and '.join(missing)}, which {paths[0]} does not have.")
-    return LimitedBook(Book.of(portfolio, prices, day), *(constraints.rows for constraints in limits))
+    own, *overrides = (constraints.rows for constraints in limits)
+    limited = LimitedBook(Book.of(portfolio, prices, day), own, overrides[0] if overrides else ())
+    _refuse_blind(folder, limited)
+    return limited
+
+
+def _refuse_blind(folder: Path, limited: LimitedBook) -> None:
+    """A tolerance that could be measured on none of the firm's contracts would stop them all."""
+    book = limited.book
+    measures = {one.constraint.measure for one in limited.in_force}
+    if Measure.SPAN in measures and book.risk.is_estimated[book.is_live].all():
+        raise Refused(
+            f"{folder} has a SPAN tolerance, which is not held on an estimated range. Give the clearing house's "
+            "range as --price-scan POINTS, or its file as --span."
+        )
+    if measures.intersection(DEVIATIONS) and not book.has_theo.any():
+        raise Refused(f"{folder} has a deviation tolerance, and no Theo Price that is near its settlement in points.")
 
 
 def _read_accounts(path: Path) -> dict[str, Participant]:

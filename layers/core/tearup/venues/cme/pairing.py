@@ -1,6 +1,6 @@
 """What a firm's constraints need its portfolio to have. The two come in either order, so each says its own part."""
 
-from tearup.venues.cme.constraints import Constraints, Measure
+from tearup.venues.cme.constraints import DEVIATIONS, Constraints
 from tearup.venues.cme.portfolio import Portfolio
 
 _THEOS = "a Theo Price"
@@ -13,9 +13,8 @@ def offered_by(portfolio: Portfolio) -> tuple[str, ...]:
 
 
 def needed_by(constraints: Constraints) -> tuple[str, ...]:
-    deviations = Measure.POSITION_DEVIATION, Measure.PORTFOLIO_DEVIATION
     return _names(
-        constraints.firm_id, set(constraints.accounts), any(row.measure in deviations for row in constraints.rows)
+        constraints.firm_id, set(constraints.accounts), any(row.measure in DEVIATIONS for row in constraints.rows)
     )
 
 

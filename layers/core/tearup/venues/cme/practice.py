@@ -43,7 +43,7 @@ def write_cme_market(out: Path, day: date, settlements: Settlements | None = Non
     for number, (firm, book) in enumerate(zip(firms, books, strict=True)):
         participant = participants[firm] = _participant(number, firm)
         portfolio = _portfolio(_hedged(book, prices, day), prices, participant, rng, with_theos=number % 4 == 2)
-        constraints = tuple(_constraints(Book.of(portfolio, prices, day)))
+        constraints = tuple(_constraints(Book.of(portfolio, prices, day), may_open=number % 4 == 0))
         files[out / "firms" / firm / "portfolio.csv"] = portfolio_text(portfolio, prices.listing)
         files[out / "firms" / firm / "constraints.csv"] = constraints_text(
             Constraints(portfolio.firm_id, (portfolio.compression_account,), constraints)
@@ -74,16 +74,19 @@ def _portfolio(
     holdings = []
     for row in np.flatnonzero((qty != 0) | (listing.series.put_call == FUTURE)).tolist():
         series, price = listing.series[row], int(prices.price_micros[row])
-        theo = int(round(price * rng.normal(1, 0.004), -4)) if with_theos and series.put_call != FUTURE else None
+        theo = price if with_theos and price != UNPRICED else None
+        if with_theos and series.put_call != FUTURE:
+            theo = int(round(price * rng.normal(1, 0.004), -4))
         account = others[rng.integers(len(others))] if others else target
         holdings.append(Holding(account, series, int(listing.on_futures.period[row]), int(qty[row]), theo))
     return Portfolio(participant.firm_id, target, tuple(holdings))
 
 
-def _constraints(book: Book) -> Iterator[Constraint]:
-    yield Constraint(Scope.GLOBAL, "", 0, Measure.SPAN, MICROS // 50, is_relative=True)
-    has_theos = (book.theo_micros != book.price_micros).any()
-    if has_theos:
+def _constraints(book: Book, *, may_open: bool) -> Iterator[Constraint]:
+    yield Constraint(Scope.GLOBAL, "", 0, Measure.SPAN_RISE, 0, is_relative=False)
+    if not may_open:
+        yield Constraint(Scope.OPTION, "", 0, Measure.CLOSE_ONLY, 0, is_relative=False)
+    if book.has_theo.any():
         yield Constraint(Scope.GLOBAL, "", 0, Measure.POSITION_DEVIATION, MICROS // 100, is_relative=True)
         yield Constraint(Scope.GLOBAL, "", 0, Measure.PORTFOLIO_DEVIATION, 25_000 * MICROS, is_relative=False)
     for scope, share in _SHARES.items():

@@ -59,14 +59,16 @@ class CmeMarket(Market):
 
     @cached_property
     def _books(self) -> dict[str, LimitedBook]:
-        return {
-            firm: LimitedBook(
-                Book.of(stored.load_portfolio(portfolio), self.prices, self.day),
-                *(stored.load_constraints(content).rows for content in limits),
-            )
-            for firm in self.firms
-            for portfolio, *limits in [self.stored(firm)]
-        }
+        return {firm: self._limited(*self.stored(firm)) for firm in self.firms}
+
+    def _limited(self, portfolio: bytes, own: bytes, override: bytes | None = None) -> LimitedBook:
+        book = Book.of(stored.load_portfolio(portfolio), self.prices, self.day)
+        return LimitedBook(
+            book if self.layout > 2 else book.unguarded(),
+            stored.load_constraints(own).rows,
+            stored.load_constraints(override).rows if override else (),
+            is_audited=self.is_audited,
+        )
 
     @cached_property
     def _fair(self) -> FairShares:

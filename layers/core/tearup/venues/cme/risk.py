@@ -1,21 +1,26 @@
 """Each contract's risk. It is worked out once, with the day's prices, and all that follows is in integers."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
-from tearup.domain.listing import UNPRICED, Listing, Prices
+from tearup.domain.listing import UNPRICED, Prices
+from tearup.domain.models.black76 import Flags, Floats
 from tearup.domain.models.on_futures import Contracts
-from tearup.domain.risk_arrays import RiskArrays
 from tearup.domain.scan import SCENARIOS, Scan
 from tearup.domain.units import MICRO_PLACES, MICROS, Integers, to_units
 from tearup.errors import Refused
-from tearup.venues.cme.products import FUTURE, MULTIPLIERS, SAME_COMMODITY
+from tearup.venues.cme.products import FUTURE
+from tearup.venues.cme.ranges import ESTIMATE, completed, futures_of, stated_ranges
 
 # Rows of `Prices.risk_micros`. Stored days are read with these too, so a new measure goes at the end.
 _LOSSES = 10
 _THETA = _LOSSES + SCENARIOS
+_IS_ESTIMATED = _THETA + 1
+_VOLATILITY = _IS_ESTIMATED + 1
+_VOLATILITY_UNITS = 10**12
 
 
 def with_risk(prices: Prices, day: date, scan: Scan) -> Prices:
@@ -31,29 +36,27 @@ def with_risk(prices: Prices, day: date, scan: Scan) -> Prices:
         multiplier=listing.multiplier.astype(np.float64),
         twin=_twins(prices),
     )
-    futures, future_of = np.unique(series.option_class[listing.on_futures.underlying], return_inverse=True)
-    scans = [scan.of(SAME_COMMODITY.get(future, future), future) for future in futures.tolist()]
-    stress = np.array([to_units(one.price_range, MICRO_PLACES) for one in scans])[future_of]
+    stated = stated_ranges(listing, scan)
+    futures, future_of = np.unique(futures_of(listing), return_inverse=True)
+    scans = [completed(stated[future], future, prices) for future in futures.tolist()]
+    is_estimated = np.array([stated[future].price_range is None for future in futures.tolist()])[future_of]
+    stress = np.array([to_units(one.price_range, MICRO_PLACES) for one in scans if one.price_range])[future_of]
     scenarios = np.stack([np.array(one.scenarios()) for one in scans], axis=-1)[..., future_of]
     greeks = (contracts.greeks_micros(way * stress / MICROS) for way in (-1, 0, 1))
-    rows = np.vstack([*greeks, contracts.losses_micros(scenarios), contracts.theta_micros()])
-    return replace(prices, risk_micros=np.vstack([stress, rows * (prices.price_micros != UNPRICED)]))
+    volatility = np.rint(contracts.volatility * _VOLATILITY_UNITS).astype(np.int64)
+    rows = np.vstack([*greeks, contracts.losses_micros(scenarios), contracts.theta_micros(), is_estimated, volatility])
+    is_priced = prices.price_micros != UNPRICED
+    return replace(
+        prices,
+        risk_micros=np.vstack([stress, rows * is_priced]),
+        losses_source=_source(is_estimated & is_priced, stated),
+    )
 
 
-def range_warnings(listing: Listing, scan: Scan, arrays: RiskArrays | None) -> list[str]:
-    """Of ranges that serve no future, and futures that may be scanned with another's."""
-    futures = set(listing.series.option_class[listing.on_futures.underlying].tolist())
-    unused = {one.product for one in scan.by_product} - futures - {SAME_COMMODITY.get(one) for one in futures}
-    said = [f"A range is given for {one}, but the settlements have no such future." for one in sorted(unused)]
-    others = futures - MULTIPLIERS.keys()
-    if len(futures) > 1 or scan.price_range == Scan.price_range:
-        others -= {one.product for one in scan.by_product if one.figure == "price_range"}
-        said += [
-            f"{one} is scanned with the general range of {scan.price_range} points. Give --price-scan {one}=N."
-            for one in sorted(others)
-            if not (arrays and arrays.commodity_of(one))
-        ]
-    return said
+def _source(is_estimated: Flags, stated: Mapping[str, Scan]) -> str:
+    """Empty if every range is the operator's."""
+    lacking = [future for future, scan in stated.items() if scan.price_range is None]
+    return f"{ESTIMATE} for {', '.join(lacking)}" if is_estimated.any() else ""
 
 
 def _twins(prices: Prices) -> Integers:
@@ -81,6 +84,26 @@ class Risk:
     @property
     def losses(self) -> Integers:
         return self.rows[_LOSSES:_THETA]
+
+    @property
+    def is_estimated(self) -> Flags:
+        """Whether its losses are from neither a SPAN file nor a price range that the operator stated."""
+        return np.asarray(self.rows[_IS_ESTIMATED : _IS_ESTIMATED + 1].any(axis=0))
+
+    @property
+    def has_volatility(self) -> bool:
+        return len(self.rows) > _VOLATILITY
+
+    @property
+    def volatility(self) -> Floats:
+        if not self.has_volatility:
+            raise Refused("These prices were fixed by a release that kept no volatilities, so no loss can be limited.")
+        return np.asarray(self.rows[_VOLATILITY] / _VOLATILITY_UNITS)
+
+    def publish(self, row: int, losses_micros: Integers) -> None:
+        """Gives one contract a clearing house's losses."""
+        self.losses[:, row] = losses_micros
+        self.rows[_IS_ESTIMATED, row] = 0
 
     @property
     def theta(self) -> Integers:

@@ -50,10 +50,11 @@ def with_arrays(prices: Prices, day: date, arrays: RiskArrays) -> Prices:
             for maturity in (f"{period}{expiry:%d}", str(period))
         )
         if found := next(filter(None, fitting), None):
-            risk.losses[:, row] = found.losses_micros
+            risk.publish(row, found.losses_micros)
         else:
             lacking += 1
     if lacking == len(live):
         raise Refused(f"{arrays.source} has none of the contracts in the settlements.")
-    rest = f", and scan ranges for the {lacking:,} of {len(live):,} contracts that it lacks" * bool(lacking)
+    ranges = "estimated ranges" if risk.is_estimated[live].any() else "scan ranges"
+    rest = f", and {ranges} for the {lacking:,} of {len(live):,} contracts that it lacks" * bool(lacking)
     return replace(prices, risk_micros=risk.rows, losses_source=arrays.source + rest)
