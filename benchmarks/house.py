@@ -63,7 +63,8 @@ def main() -> None:
     print_header("Command", "File, MB", "Seconds", "Peak MB")
     with tempfile.TemporaryDirectory() as name:
         _market(folder := Path(name))
-        for kind, messages, more in (("pcs", _pcs(), ()), ("cgm", _cgm(), ("--settlements", folder / "prices.csv"))):
+        risk = "--settlements", folder / "prices.csv", "--price-scan", 120, "--volatility-scan", 0.04
+        for kind, messages, more in (("pcs", _pcs(), ()), ("cgm", _cgm(), risk)):
             file = _write(folder / f"{kind.upper()}_BANK_{_DAY:%Y%m%d}_01.xml", messages)
             words = kind, file, "--positions", folder / "positions.csv", "--out", folder / "out", *more
             run = run_command([sys.executable, "-m", "tearup_cli", *map(str, words)], _MOST_SECONDS)

@@ -13,6 +13,7 @@ from tearup_house.service import closing, inbox, operating, places, portal
 from tearup_house.service.desk import Desk
 from tearup_local.mock_aws import mock_aws
 from tests.house.files import fixml, rows_in
+from tests.venues.cme.files import SCAN
 
 DAY = date(2026, 6, 30)
 _numbers = count()
@@ -42,7 +43,7 @@ class House:
         self.deployment = SimpleNamespace(
             firm_bucket=self.firms,
             private_bucket=self.private,
-            records=SimpleNamespace(settings=Settings),
+            records=SimpleNamespace(settings=lambda: Settings(scan=SCAN)),
             registry=SimpleNamespace(members=list),
         )
 

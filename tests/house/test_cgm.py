@@ -3,7 +3,7 @@
 import pytest
 
 from tests.house.files import ACCOUNT, CALL, POSITIONS, cells, cgm, fixml, held, pcs
-from tests.venues.cme.files import SETTLEMENTS
+from tests.venues.cme.files import RANGES, SETTLEMENTS
 
 FINAL = "FINAL_CGM_REPORT_20260630_??????????????.csv"
 ONLY_HOUSE = [[pcs(3, origin=2)]]  # which is no PCS for the customer account
@@ -46,7 +46,7 @@ def test_those_are_the_rows_of_the_documents_table(shared):
 
 
 def margin(run, *more, **files):
-    assert run("cgm", "--settlements", run.file("settlements.csv", SETTLEMENTS), *more, **files) == 0
+    assert run("cgm", "--settlements", run.file("settlements.csv", SETTLEMENTS), *RANGES, *more, **files) == 0
     rows = run.report("SPNSUM_260630_*.csv")
     return {
         f"{row['CGM Account']} {row['Basis']}".strip(): float(row["Scanning Risk"]) / 6000
@@ -93,13 +93,15 @@ def test_a_customers_option_offsets_its_own_future_and_no_other_customers(run):
     assert together["A Customer"] < alone["C Customer"] - 4
 
 
-def test_a_contract_with_no_price_is_counted_and_not_passed_over(run):
-    margin(run, pcs=ONLY_HOUSE, positions=f"{POSITIONS}BANK,1,XCBD,FBT,FBTU26,202609,2,1,,\n")
-    totals = [row for row in run.report("SPNSUM*") if row["Basis"] == "Requirement"]
-    assert cells(totals, "Origin", "Scanning Risk", "Unpriced Contracts") == [
-        ("1", "54000.00", "3"),
-        ("2", "24000.00", "0"),
-    ]
+def test_a_contract_with_no_price_withholds_the_figures_that_it_is_in_and_no_others(run):
+    positions = f"{POSITIONS}BANK,1,XCBD,FBT,FBTU26,202609,2,1,,\n"
+    more = "--settlements", run.file("settlements.csv", SETTLEMENTS), "--intraday", run.file("later.csv", POSITIONS)
+    assert run("cgm", *more, *RANGES, pcs=ONLY_HOUSE, positions=positions) == 1
+
+    totals = [row for row in run.report("SPNSUM_260630*") if row["Basis"] == "Requirement"]
+    assert cells(totals, "Origin", "Scanning Risk", "Unpriced Contracts") == [("1", "", "3"), ("2", "24000.00", "0")]
+    intraday = run.report("SPNSUM_260701*")[-1]
+    assert cells([intraday], "Scanning Risk", "Warning") == [("", "The last requirement was withheld.")]
 
 
 def test_with_no_files_the_accounts_named_on_orders_are_margined(run):

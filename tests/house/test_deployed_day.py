@@ -18,7 +18,7 @@ from tests.service import iam, parts
 from tests.service.checks import check_roles
 from tests.service.cme_scenario import CmeScenario, enrol_all
 from tests.service.web import HTTP, Caller
-from tests.venues.cme.files import SETTLEMENTS
+from tests.venues.cme.files import RANGES, SETTLEMENTS
 
 pytestmark = pytest.mark.slow
 
@@ -48,7 +48,7 @@ class Folders:
         for name, content in files.items():
             (self.folder / name).write_bytes(content)
         given = (word for name in files for word in (f"--{name}", str(self.folder / name)))
-        status = main(["house", action, "--date", str(day or self.day), *given])
+        status = main(["house", action, "--date", str(day or self.day), *given, *RANGES * ("settlements" in files)])
         self.stack.rest()
         return status
 

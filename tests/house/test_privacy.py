@@ -1,5 +1,6 @@
 """What BANK is told depends on nothing that another member holds or sends."""
 
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from itertools import product
 from random import Random
@@ -11,7 +12,7 @@ from tearup_cli.main import main
 from tearup_house.service import closing, portal
 from tests.house.files import CALL, FUTURE, POSITIONS, cells, cgm, fixml, held, pcs
 from tests.house.service import DAY, House
-from tests.venues.cme.files import SETTLEMENTS
+from tests.venues.cme.files import RANGES, SETTLEMENTS
 
 HEADER = "firm,origin,exchange,product,contract,mmy,long,short,put_call,strike,account,firm_name,exchange_member\n"
 # The same few contracts, in spellings that clash.
@@ -55,8 +56,10 @@ def test_offline_reports_are_the_same_bytes_whatever_others_hold(run, monkeypatc
     files = {kind: [messages_of(kind, rng)] for kind in ("pcs", "cgm")}
     for positions in markets(seed):
         more = "--settlements", run.file("prices.csv", SETTLEMENTS), "--intraday", run.file("later.csv", positions)
-        assert run("cgm", *more, positions=positions, **files) == 0
-        told.append({path.name: path.read_bytes() for path in run.out.iterdir()} | {"said": capsys.readouterr().out})
+        status = run("cgm", *more, *RANGES, positions=positions, **files)
+        told.append(
+            {path.name: path.read_bytes() for path in run.out.iterdir()} | {"said": (status, capsys.readouterr())}
+        )
 
     assert len(told[0]) == 7
     assert told[0] == told[1]
@@ -83,11 +86,14 @@ def a_day_of_bank(house, seed, positions, others):
         for kind in ("pcs", "cgm"):
             house.send(kind, number, *messages_of(kind, rng))
         house.at("19:31" if deadline == "pcs" else "20:01")
-        house.close(deadline)
+        ask(closing.close, house.deployment, DAY, "BANK", closing.Deadline(deadline))
+        with suppress(Refused):  # another's margin may be withheld
+            house.close(deadline)
     house.at("08:01", days=1)
     house.close("morning")
     house.store(positions, SETTLEMENTS, DAY + timedelta(1), intraday=True)
-    closing.intraday(house.deployment, DAY + timedelta(1))
+    with suppress(Refused):  # it tells the operator whose margin is withheld
+        closing.intraday(house.deployment, DAY + timedelta(1))
     ask(portal.house_day, house.deployment, "BANK")
     ask(portal.link, house.deployment, "BANK", "pcs/REPORT_PCS_ZED_20260630_01.csv")
     ask(portal.upload_form, house.deployment, "BANK", "bank@example.com", "PCS_ZED_20260630_01.xml", 1)
@@ -139,6 +145,7 @@ def test_a_contract_that_the_member_does_not_hold_is_one_contract_however_it_is_
         "cgm",
         "--settlements",
         run.file("prices.csv", SETTLEMENTS),
+        *RANGES,
         cgm=[entries],
         positions=POSITIONS.split("OTHER")[0],
     )

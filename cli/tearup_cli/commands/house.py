@@ -22,7 +22,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     for command in (load, intraday):
         command.add_argument("--positions", type=Path, required=command is intraday, metavar="CSV")
         command.add_argument("--settlements", type=Path, metavar="FILE")
-        command.add_argument("--span", type=Path, metavar="FILE", help=arguments.SPAN_FILE)
+        arguments.add_scan(command, or_file=True)
     for command in (load, intraday, restart):
         arguments.add_date(command, required=False)
         arguments.add_stack(command)
@@ -38,6 +38,8 @@ def run(args: argparse.Namespace) -> int:
         args.usage_error("give --positions, --settlements or --span")
     if args.action == "intraday" and not (args.settlements or args.span):
         args.usage_error("give --settlements, --span or both")
+    if args.action != "restart" and arguments.has_scan(args) and not args.settlements:
+        args.usage_error("scan ranges apply to the settlements that come with them, so give --settlements")
     from tearup_cli.house.operating import operate
 
     print(operate(args))

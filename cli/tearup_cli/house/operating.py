@@ -1,6 +1,7 @@
 """The actions of `tearup house` on a deployed stack."""
 
 from argparse import Namespace
+from datetime import date
 
 from botocore.exceptions import BotoCoreError, ClientError
 
@@ -9,6 +10,7 @@ from tearup.errors import Refused
 from tearup.service.aws import functions
 from tearup.service.aws.deployment import Deployment
 from tearup.service.aws.operator import stack_outputs
+from tearup_cli import arguments
 from tearup_cli.warnings import note, warn
 from tearup_house.deadlines import open_day
 from tearup_house.service import operating
@@ -27,14 +29,21 @@ def _operate(outputs: dict[str, str], args: Namespace) -> str:
         raise Refused(f"{args.stack} was deployed with house=off.")
     deployment, day = Deployment.described_by(outputs), args.date or open_day(clock.now())
     if args.action == "intraday":
-        operating.load(deployment, day, args.positions, args.settlements, intraday=True, span=args.span, tell=note)
+        _load(deployment, day, args)
         warn(*operating.warnings(deployment, day, intraday=True))
         functions.call(outputs["HouseFunction"], {"step": "intraday", "date": str(day)})
         return f"Each member has its intraday margin for {day}."
     if args.action == "load":
-        operating.load(deployment, day, args.positions, args.settlements, span=args.span, tell=note)
+        _load(deployment, day, args)
         if not standing_positions(deployment, day):
             return f"The settlements of {day} are loaded. Its deadlines start once its positions are."
         warn(*operating.warnings(deployment, day))
     operating.start(deployment, outputs["HouseMachine"], day)
     return f"The deadlines of {day} are running. Any that has passed is closed now, with what was sent in time for it."
+
+
+def _load(deployment: Deployment, day: date, args: Namespace) -> None:
+    scan, intraday = arguments.scan_in(args, deployment.records.settings().scan), args.action == "intraday"
+    operating.load(
+        deployment, day, args.positions, args.settlements, intraday=intraday, span=args.span, scan=scan, tell=note
+    )

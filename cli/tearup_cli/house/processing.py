@@ -6,7 +6,7 @@ from datetime import date, datetime
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 from tearup import clock
 from tearup.cycle.calendar import business_days_from
@@ -28,27 +28,35 @@ from tearup_house.risk_files import read_risk
 from tearup_house.scanner import Charge, Scanner
 
 
+class _Margins(NamedTuple):
+    charges: dict[Book, list[Charge]]
+    day: date
+    cycle: str
+    scanner: Scanner
+
+
 def process(args: Namespace, command: str) -> int:
-    """Returns 1 if a file is broken. An error in one entry is an ordinary part of its report."""
+    """Returns 1 if a file is broken or a requirement is withheld. An entry's error is only part of its report."""
     now, books = clock.now(), Books(read_positions(args.positions, note))
     ledgers = _ledgers(books, args.files, args.morning, now, takes_cgm=command == Kind.CGM)
-    day, unreadable = ledgers[0].day, False
+    day, failed = ledgers[0].day, False
     scanner, intraday = _scanners(args, day) if command == Kind.CGM else (None, None)
     for ledger in ledgers:
         for sent in ledger.sent:
             paths = [report.write(args.out) for report in reports.intermediate(ledger, sent)]
             errors = _errors(ledger, sent)
-            unreadable |= sent in ledger.broken
+            failed |= sent in ledger.broken
             print(f"{sent.name}: {counted(len(errors), 'error')}. See {paths[0]}", *errors[:3], sep="\n  ")
     rows = chain.from_iterable(layouts.final_pcs_rows(ledger, dict.fromkeys(Deadline, now)) for ledger in ledgers)
     print(reports.final_pcs(day, now, rows).write(args.out))
     if command == Kind.CGM:
         rows = chain.from_iterable(reports.balancing_rows(ledger, ledger.balancing()) for ledger in ledgers)
         print(reports.final_cgm(day, now, rows).write(args.out))
-        for report in _margins(ledgers, scanner, intraday, now) if scanner else ():
-            print(report.write(args.out))
+        for cycle in _margins(ledgers, scanner, intraday) if scanner else ():
+            print(_summary(cycle, now).write(args.out))
+            failed |= any(map(margin.withheld, cycle.charges.values()))
         print("There is no margin summary without --settlements or --span.\n" * (not scanner), end="")
-    return int(unreadable)
+    return int(failed)
 
 
 def _ledgers(books: Books, files: list[Path], morning: list[Path], now: datetime, *, takes_cgm: bool) -> list[Ledger]:
@@ -81,7 +89,7 @@ def _errors(ledger: Ledger, sent: Sent) -> list[str]:
 def _scanners(args: Namespace, day: date) -> tuple[Scanner | None, tuple[date, Books, Scanner] | None]:
     """That of the day's end, and what the next day's intraday margin needs."""
     scan = arguments.scan_in(args, Scan())
-    prices, arrays, said = read_risk(day, args.settlements, args.span, scan, or_last=False)
+    prices, arrays, said = read_risk(day, args.settlements, args.span, scan, intraday=False)
     warn(*said)
     scanner = Scanner(prices, day, arrays) if prices or arrays else None
     if not args.intraday:
@@ -89,25 +97,26 @@ def _scanners(args: Namespace, day: date) -> tuple[Scanner | None, tuple[date, B
     if not scanner:
         raise Refused("--intraday needs --settlements or --span.")
     next_day = next(business_days_from(CME, day, 1))
-    later = read_risk(next_day, args.intraday_prices, args.intraday_span, scan, or_last=True)
+    later = read_risk(next_day, args.intraday_prices, args.intraday_span, scan, intraday=True, has_span=bool(arrays))
     warn(*(one for one in later.warnings if one not in said))
     then = Scanner(later.prices or prices, next_day if later.prices else day, later.arrays or arrays)
     return scanner, (next_day, Books(read_positions(args.intraday, note)), then)
 
 
 def _margins(
-    ledgers: list[Ledger], scanner: Scanner, intraday: tuple[date, Books, Scanner] | None, now: datetime
-) -> Iterator[Report]:
+    ledgers: list[Ledger], scanner: Scanner, intraday: tuple[date, Books, Scanner] | None
+) -> Iterator[_Margins]:
     evening = [ledger.in_time_for(Deadline.PCS, Deadline.CGM) for ledger in ledgers]
     found = {ledger.book: margin.end_of_day(scanner, ledger.balancing(), ledger.positions()) for ledger in evening}
-    yield _summary({book: charges for book, (charges, _) in found.items()}, ledgers[0].day, "EOD", scanner, now)
+    yield _Margins({book: charges for book, (charges, _) in found.items()}, ledgers[0].day, "EOD", scanner)
     if intraday:
         day, books, scanner = intraday
         later = {book: margin.intraday(scanner, last, books.of(book.firm).gross) for book, (_, last) in found.items()}
-        yield _summary(later, day, "Intraday", scanner, now)
+        yield _Margins(later, day, "Intraday", scanner)
 
 
-def _summary(found: dict[Book, list[Charge]], day: date, cycle: str, scanner: Scanner, now: datetime) -> Report:
+def _summary(margins: _Margins, now: datetime) -> Report:
+    found, day, cycle, scanner = margins
     print(f"The source of the {cycle} margin: {scanner.source}.")
     for book, charges in found.items():
         warn(*(f"{book.firm}, {Origin.read(one.origin)} origin: {one.warning}" for one in charges if one.warning))

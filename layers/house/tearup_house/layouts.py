@@ -68,7 +68,7 @@ def cgm_rows(book: Book, day: date, balances: Iterable[Balance], faults: Iterabl
 
 def margin_rows(book: Book, day: date, cycle: str, charges: Iterable[Charge], source: str) -> Iterator[Row]:
     for origin, account, basis, cents, unpriced, warning in charges:
-        figures = to_text(cents, CENT_PLACES), unpriced
+        figures = "" if cents is None else to_text(cents, CENT_PLACES), unpriced
         yield *_whose(book, day, origin), cycle, _text(account), basis, *figures, _text(source), warning
 
 

@@ -3,20 +3,25 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
+from tearup.domain.units import CENT_PLACES, to_text
 from tearup_house.books import CUSTOMER, HOUSE, NAKED, Gross, Slot
 from tearup_house.contracts import Contract
 from tearup_house.ledger import Balancing
 from tearup_house.scanner import Charge, Portfolio, Scanner
 
 _MOST_NAMED = 5
+_UNKNOWN = (
+    "The risk of {} is not known, so a requirement that depends on it is withheld. It needs a risk array, or else a "
+    "settlement price with --price-scan and, for an option, --volatility-scan."
+)
 
 
 @dataclass(frozen=True)
 class EndOfDay:
-    """What the next day's intraday margin starts from, for the customer account."""
+    """What the next day's intraday margin starts from, for the customer account. None was withheld."""
 
-    gross_cents: int = 0
-    net_cents: int = 0
+    gross_cents: int | None = 0
+    net_cents: int | None = 0
     format: int = 1
 
 
@@ -52,7 +57,11 @@ def end_of_day(
 def intraday(scanner: Scanner, before: EndOfDay, positions: Mapping[Slot, Gross]) -> list[Charge]:
     """The last gross requirement, and any rise in the net risk since then. It never falls."""
     net = scanner.net(positions, CUSTOMER)
-    total = Charge(CUSTOMER, "", "Requirement", before.gross_cents + max(net.cents - before.net_cents, 0), net.unpriced)
+    if before.gross_cents is None or before.net_cents is None:
+        total = Charge(CUSTOMER, "", "Requirement", None, net.unpriced, "The last requirement was withheld.")
+    else:
+        cents = None if net.cents is None else before.gross_cents + max(net.cents - before.net_cents, 0)
+        total = Charge(CUSTOMER, "", "Requirement", cents, net.unpriced)
     return [
         Charge(CUSTOMER, "", "Last requirement", before.gross_cents),
         Charge(CUSTOMER, "", "Last net risk", before.net_cents),
@@ -61,12 +70,15 @@ def intraday(scanner: Scanner, before: EndOfDay, positions: Mapping[Slot, Gross]
     ]
 
 
+def withheld(charges: Iterable[Charge]) -> list[str]:
+    """Why each requirement that has no figure has none."""
+    return [one.warning for one in charges if one.basis == "Requirement" and one.cents is None]
+
+
 def lacking(scanner: Scanner, contracts: Collection[Contract]) -> list[str]:
-    """Warnings of the contracts that add no margin, or not that of the SPAN file."""
+    """Warnings of the contracts whose risk is not known, or is not that of the SPAN file."""
     cases = {
-        "There is no margin on {}, for want of a risk array or a settlement price.": [
-            one for one in contracts if not scanner.is_scanned(one)
-        ],
+        _UNKNOWN: [one for one in contracts if not scanner.is_scanned(one)],
         "The SPAN file lacks {}, so the scan ranges were used.": list(filter(scanner.falls_back, contracts)),
     }
     return [said.format(_named(found)) for said, found in cases.items() if found]
@@ -79,10 +91,15 @@ def _named(contracts: Iterable[Contract]) -> str:
 
 def _with_warning(scanner: Scanner, requirement: Charge, held: Iterable[Slot]) -> Charge:
     contracts = {slot.contract for slot in held if slot.origin == requirement.origin}
-    said = ["There are positions, and yet the margin is 0.00."] * (bool(contracts) and not requirement.cents)
+    said = [requirement.warning] if requirement.warning else []
+    if contracts and requirement.cents == 0:
+        said.append("There are positions, and yet the margin is 0.00.")
     return requirement._replace(warning=" ".join([*said, *lacking(scanner, contracts)]))
 
 
 def _requirement(origin: str, charges: Iterable[Charge]) -> Charge:
     every = list(charges)
-    return Charge(origin, "", "Requirement", sum(one.cents for one in every), sum(one.unpriced for one in every))
+    known, unpriced = sum(one.cents or 0 for one in every), sum(one.unpriced for one in every)
+    if unpriced:
+        return Charge(origin, "", "Requirement", None, unpriced, f"It is at least {to_text(known, CENT_PLACES)}.")
+    return Charge(origin, "", "Requirement", known)

@@ -25,8 +25,8 @@ class Charge(NamedTuple):
     origin: str
     account: str
     basis: str
-    cents: int
-    unpriced: int = 0  # contracts that have no risk array or settlement price, and so add nothing
+    cents: int | None  # None if it is withheld
+    unpriced: int = 0  # contracts whose risk is not known, any one of which withholds the figure
     warning: str = ""
 
 
@@ -71,7 +71,7 @@ class Scanner:
         for at, portfolio in enumerate(portfolios.values()):
             for contract, (long, short) in portfolio.held:
                 if not (known := self._find(contract)):
-                    unpriced[at] += long + short
+                    unpriced[at] += abs(long - short) if portfolio.has_offsets else long + short
                 elif portfolio.has_offsets:
                     cells.append((groups.setdefault((at, known.commodity), len(groups)), known.row, long - short))
                 else:
@@ -83,7 +83,10 @@ class Scanner:
             worst = list(map(scanning_risk, zip(worst, sums, strict=True)))
         for (at, _), risk in zip(groups, worst, strict=True):
             micros[at] += risk
-        cents = (divide_half_up(amount, MICROS_PER_CENT) for amount in micros)
+        cents = (
+            None if lacking else divide_half_up(amount, MICROS_PER_CENT)
+            for amount, lacking in zip(micros, unpriced, strict=True)
+        )
         return [Charge(*key, own, lacking) for key, own, lacking in zip(portfolios, cents, unpriced, strict=True)]
 
     def net(self, positions: Mapping[Slot, Gross], origin: str) -> Charge:

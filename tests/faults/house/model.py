@@ -69,13 +69,15 @@ class Model:
         return [self._netted(one) for one in pcs], [self._balances(one) for one in cgm]
 
     def margin(self, priced):
-        """`priced` is the one contract that has a settlement price."""
+        """`priced` are the contracts that have a settlement price. With any other at risk there is no figure."""
         _, rows = self._balances(self._in_time(self.sent, "pcs", "cgm"))
-        return RISK * sum(
-            long + short if account == "NAKED" else abs(long - short)
+        at_risk = [
+            (contract, long + short if account == "NAKED" else abs(long - short))
             for (contract, account), (long, short) in rows.items()
-            if contract == priced
-        )
+        ]
+        if any(size for contract, size in at_risk if contract not in priced):
+            return None
+        return RISK * sum(size for _, size in at_risk)
 
     def _in_time(self, sent, *names):
         return [one for one in sent if self.deadline_of(one) in names]

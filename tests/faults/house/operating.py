@@ -13,7 +13,7 @@ _RUNBOOK = (Path(__file__).parents[3] / "docs/runbook.md").read_text()
 _ENTRY = re.search(r"^## HouseFailed\n(.*?)(^## |\Z)", _RUNBOOK, re.M | re.S)[1]
 # By what the log says, the command to run
 REMEDIES = dict(re.findall(r"^\| ([^|]+?) \|[^|`]*`tearup (house [^`]+)`", _ENTRY, re.M))
-ANYTHING_ELSE = "Anything else"
+ANYTHING_ELSE, WITHHELD = "Anything else", "A margin requirement is withheld"
 MONTHS = {"ESZ28": "202812", "ESH29": "202903", "ESM29": "202906"}
 
 
@@ -32,7 +32,7 @@ class Operator:
         self._read_to = self._log.stat().st_size
 
     def load(self, books=None, priced=None):
-        """`books` is each member's gross positions, and `priced` the one contract that has a settlement price."""
+        """`books` is each member's gross positions, and `priced` the contracts that have a settlement price."""
         words = ["house load --date D", *["--positions FILE"] * bool(books), *["--settlements FILE"] * bool(priced)]
         return self.run(" ".join(words), books, priced)
 
@@ -45,7 +45,8 @@ class Operator:
         )
         files = {
             "positions": f"firm,origin,exchange,product,contract,mmy,long,short,firm_name\n{''.join(rows)}",
-            "settlements": f"product,period,put_call,strike,price\nES,{MONTHS.get(priced)},,,4100\n",
+            "settlements": "product,period,put_call,strike,price\n"
+            + "".join(f"ES,{MONTHS[one]},,,4100\n" for one in priced or ()),
         }
         typed, said, at = command.replace("--date D", f"--date {self._day}"), io.StringIO(), self._stack.clock.now()
         for name, content in files.items():
@@ -65,7 +66,7 @@ class Operator:
         rows = [
             says
             for says, command in REMEDIES.items()
-            if says in log and not any(loads for flag, loads in met.items() if flag in command)
+            if says in log and (says == WITHHELD or not any(loads for flag, loads in met.items() if flag in command))
         ]
         for says in rows or [ANYTHING_ELSE]:
             status, said = self.run(REMEDIES[says], books, priced)

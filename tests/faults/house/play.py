@@ -11,7 +11,7 @@ from tests.faults.house.model import Sent, deadlines
 from tests.faults.house.operating import MONTHS
 from tests.house.files import cgm, fixml, pcs
 
-PRICED = "ESZ28"
+PRICED = tuple(MONTHS)
 _ERRORS = ("right", "right", "wrong", "wrong", "positions alone", "settlements", "wrong settlements", "restart")
 
 
@@ -82,7 +82,7 @@ class Play:
             operator.run("house restart --date D" if error == "restart" else "ops redrive")
         else:
             books = {"right": self.books, "wrong": wrong, "positions alone": self.books}.get(error)
-            priced = {"right": PRICED, "settlements": PRICED, "wrong settlements": "ESH29"}.get(error)
+            priced = {"right": PRICED, "settlements": PRICED, "wrong settlements": ("ESH29",)}.get(error)
             for _ in range(self._rng.choice([1, 1, 2])):
                 status, said = operator.load(books, priced)
                 assert not status or (books and "were fixed" in said), said

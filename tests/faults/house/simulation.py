@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
+from tearup.cycle.settings import Settings
 from tearup.venues import CME
 from tearup_house.deadlines import is_business_day
 from tearup_local.enrol import enrol_member
@@ -17,6 +18,7 @@ from tests.faults.house.weather import Weather
 from tests.house.files import POSITIONS
 from tests.service.checks import check_roles
 from tests.service.web import Caller
+from tests.venues.cme.files import SCAN
 
 MEMBERS = ("BANK", "TRUST")
 
@@ -26,6 +28,7 @@ def stack_for_faults():
     with local_stack(CME, house=True) as stack:
         for member in MEMBERS:
             enrol_member(stack.operator, member)
+        stack.deployment.records.save_settings(Settings(scan=SCAN))
         stack.clock.set(datetime(2026, 1, 1, tzinfo=CHICAGO))
         yield stack
 

@@ -6,12 +6,12 @@ import pytest
 
 from tearup_local.functions import Reply
 from tests.faults.house.model import deadlines
-from tests.faults.house.operating import ANYTHING_ELSE, REMEDIES, Operator
+from tests.faults.house.operating import ANYTHING_ELSE, REMEDIES, WITHHELD, Operator
 from tests.faults.house.simulation import next_day, simulate, stack_for_faults
 from tests.house.files import cells, fixml, pcs, rows_in
 
 pytestmark = pytest.mark.long
-BOOKS, PRICED = {"BANK": {"ESZ28": (5, 4)}}, "ESZ28"
+BOOKS, PRICED = {"BANK": {"ESZ28": (5, 4)}}, ("ESZ28",)
 
 
 @pytest.fixture(scope="module")
@@ -29,6 +29,10 @@ def no_settlements(stack, day, operator):
     operator.load(BOOKS)
 
 
+def other_settlements(stack, day, operator):
+    operator.load(BOOKS, ("ESH29",))
+
+
 def an_outage(stack, day, operator):
     stack.functions["house"].stand_in = lambda *_: Reply.failure("Runtime.ExitError")
     operator.load(BOOKS, PRICED)
@@ -37,6 +41,7 @@ def an_outage(stack, day, operator):
 CAUSES = {
     "The positions are not loaded": no_positions,
     "There is no margin without settlements": no_settlements,
+    WITHHELD: other_settlements,
     ANYTHING_ELSE: an_outage,
 }
 
@@ -51,7 +56,7 @@ def test_a_row_of_the_runbook_mends_a_day_that_is_already_over(stack, tmp_path, 
     def reports(start):
         return [rows_in(bucket.read(found.key)) for found in bucket.current(f"house/BANK/Outbound/{start}")]
 
-    assert reports(f"cgm/SPNSUM_{day:%y%m%d}") == []
+    assert [rows[-1]["Scanning Risk"] for rows in reports(f"cgm/SPNSUM_{day:%y%m%d}")] == [""] * (row == WITHHELD)
     stack.functions["house"].stand_in = None
     operator.follow_the_runbook(BOOKS, PRICED)
 

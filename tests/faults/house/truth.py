@@ -32,7 +32,7 @@ def owed(play):
         model = _final_model(play, member)
         have = {name: _said(name, bucket.read(one.key)) for name, one in _reports(play, member) if one.is_current}
         pcs, cgm = model.finals()
-        priced = play.operator.settlements[-1].what if play.operator.settlements else None
+        priced = play.operator.settlements[-1].what if play.operator.settlements else ()
         due = model.replies() | {one.report: UNREAD for one in play.misnamed[member]}
         for start, series in {
             "pcs/FINAL": pcs,
@@ -92,7 +92,8 @@ def _said(name, text):
     """A report, in the model's terms."""
     rows = rows_in(text)
     if "/SPNSUM" in name:
-        return next(float(row["Scanning Risk"]) for row in rows if row["Basis"] == "Requirement")
+        figure = next(row["Scanning Risk"] for row in rows if row["Basis"] == "Requirement")
+        return float(figure) if figure else None
     errors = " ".join(row["Error Message"] for row in rows)
     if "The file is safe" in errors or "was used." in errors:
         return HELD if "The file is safe" in errors else UNREAD

@@ -53,20 +53,24 @@ def intraday(deployment: Deployment, day: date) -> None:
     scanner = scanner_of(deployment, day, intraday=True)
     margined = [one for one in members_of(deployment, last) if Desk(deployment, one, last).takes_part_in(Deadline.CGM)]
     assert scanner
-    unmargined = []
+    unmargined, withheld = [], []
     for member in sorted({*books.firms, *margined}):
         before = read_kept(bucket, places.margin(last, member), EndOfDay) if member in margined else EndOfDay()
         if not before:
             unmargined.append(member)
             continue
         book = books.of(member)
-        rows = layouts.margin_rows(book, day, "Intraday", margin.intraday(scanner, before, book.gross), scanner.source)
+        charges = margin.intraday(scanner, before, book.gross)
+        withheld += [f"{member}: {why}" for why in margin.withheld(charges)]
+        rows = layouts.margin_rows(book, day, "Intraday", charges, scanner.source)
         deliver(deployment, member, [reports.margin_summary(day, now, rows)])
     if unmargined:
         raise Refused(
             f"{' and '.join(unmargined)} {'has' if len(unmargined) == 1 else 'have'} no margin for {last}. "
             f"Run `tearup house restart --date {last}`, and then this again. Every other member has its summary."
         )
+    if withheld:
+        raise Refused("\n  ".join(["Every member has its summary, but these requirements are withheld.", *withheld]))
 
 
 def _close_cgm(desk: Desk, deadline: Deadline) -> None:
@@ -94,3 +98,8 @@ def _margin(desk: Desk, ledger: Ledger) -> None:
     deliver(deployment, desk.member, [reports.margin_summary(day, desk.closings[Deadline.CGM].at, rows)])
     if risk_versions(deployment, day) != risk:
         _margin(desk, ledger)
+    elif why := margin.withheld(charges):
+        raise Refused(
+            f"A margin requirement is withheld from {desk.member}. {why[0]} "
+            f"Run `tearup house load --settlements FILE --date {day}`, or the same with --span."
+        )

@@ -73,16 +73,20 @@ def risk_versions(deployment: Deployment, day: date) -> list[Version | None]:
     return [deployment.private_bucket.find(places.loaded(day, name)) for name in (places.RISK, places.SPAN)]
 
 
-def scanner_of(deployment: Deployment, day: date, *, intraday: bool = False) -> Scanner | None:
+def span_keys(day: date, *, intraday: bool) -> list[str]:
     """With no SPAN file of its own, an intraday cycle has the evening's, so that it compares like with like."""
+    evening = [places.loaded(business_day_before(day), places.SPAN)] * intraday
+    return [places.loaded(day, places.SPAN, intraday=intraday), *evening]
+
+
+def scanner_of(deployment: Deployment, day: date, *, intraday: bool = False) -> Scanner | None:
     bucket = deployment.private_bucket
 
     def first_of(*keys: str) -> bytes | None:
         return next((bucket.read(key) for key in keys if bucket.find(key)), None)
 
-    evening = [places.loaded(business_day_before(day), places.SPAN)] * intraday
     prices = first_of(places.loaded(day, places.RISK, intraday=intraday))
-    arrays = first_of(places.loaded(day, places.SPAN, intraday=intraday), *evening)
+    arrays = first_of(*span_keys(day, intraday=intraday))
     if not (prices or arrays):
         return None
     return Scanner(stored.load_prices(prices) if prices else None, day, load_arrays(arrays) if arrays else None)

@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from tearup import clock
+from tearup.domain.scan import Scan
 from tearup.errors import NotNow, Refused
 from tearup.formats import stored
 from tearup.formats.span.stored import dump_arrays
@@ -17,7 +18,7 @@ from tearup_house.positions_file import positions_text, read_positions
 from tearup_house.requests import Kind
 from tearup_house.risk_files import read_risk
 from tearup_house.service import places
-from tearup_house.service.desk import NoPositions, risk_versions, scanner_of, standing_positions
+from tearup_house.service.desk import NoPositions, risk_versions, scanner_of, span_keys, standing_positions
 
 
 def load(
@@ -28,15 +29,18 @@ def load(
     *,
     intraday: bool = False,
     span: Path | None = None,
+    scan: Scan | None = None,
     tell: Callable[[str], None] = lambda _: None,
 ) -> None:
-    """Nothing changes unless all that is given is valid."""
+    """Nothing changes unless all that is given is valid. With no `scan`, the ranges are those of the settings."""
     bucket = deployment.private_bucket
     if not is_business_day(day):
         raise Refused(f"{day} is not a business day.")
     if intraday and not any(risk_versions(deployment, last := business_day_before(day))):
         raise NotNow(f"Intraday margin starts from that of {last}, which had no settlements loaded.")
-    risk, arrays, said = read_risk(day, settlements, span, deployment.records.settings().scan, or_last=intraday)
+    scan = scan or deployment.records.settings().scan
+    has_span = any(map(bucket.find, span_keys(day, intraday=intraday)))
+    risk, arrays, said = read_risk(day, settlements, span, scan, intraday=intraday, has_span=has_span)
     for warning in said:
         tell(warning)
     if positions:
@@ -55,7 +59,7 @@ def load(
 
 
 def warnings(deployment: Deployment, day: date, *, intraday: bool = False) -> list[str]:
-    """Of the loaded positions that will have no margin, while there is time to mend that."""
+    """Of the loaded positions whose margin will be withheld, while there is time to mend that."""
     if not (scanner := scanner_of(deployment, day, intraday=intraday)):
         return [f"There is no margin for {day} until its settlements or a SPAN file are loaded."]
     key = places.loaded(day, places.POSITIONS, intraday=intraday)
