@@ -1,5 +1,7 @@
 """A portfolio and constraints in CME's style, from a book and a limits file."""
 
+from collections import Counter
+
 import pytest
 
 from tearup.venues.cme.constraints import Measure, Scope
@@ -19,10 +21,10 @@ BOOKS = {
     "the guide's": PORTFOLIO,
     "Globex symbols": table(
         "Account,Symbol,Qty",
-        "X,ESZ8 C4125,45",
-        "Y,./EWX28C4675,-7",
-        "Y,ESZ8 C4125,-5",
-        "X,/ESZ8,0",
+        "A1,ESZ8 C4125,45",
+        "A1,./EWX28C4675,-7",
+        "a1,ESZ8 C4125,-5",
+        "A1,/ESZ8,0",
         "X,ESH6,3",
         "X,CLZ8,1",
         "X,SPY,9",
@@ -56,11 +58,11 @@ def prepare(desk, tearup):
 def test_every_kind_of_book_gives_the_same_portfolio(prepare, desk, kind):
     assert "defaults" in prepare(BOOKS[kind])
     assert portfolio_in((desk / "cme/portfolio.csv").read_bytes())[0] == portfolio_in(PORTFOLIO)[0]
-    assert len(constraints_in((desk / "cme/constraints.csv").read_bytes())[0].rows) == 7
+    assert len(constraints_in((desk / "cme/constraints.csv").read_bytes())[0].rows) == 10
 
 
 def test_limits_become_tolerances_in_dollars_and_the_tighter_side_holds_both_ways(prepare, desk):
-    limits = """max_cost = 900\nclose_only = true\nlimit = [
+    limits = """max_cost = 900\ndefault_limits = false\nlimit = [
         {measure = "delta", per = "future", min = -500, max = 200}, {measure = "gamma", per = "expiry", min = -2},
         {measure = "theta", max = 30}, {measure = "span", relative = 0.1}]"""
     printed = prepare(
@@ -77,8 +79,52 @@ def test_limits_become_tolerances_in_dollars_and_the_tighter_side_holds_both_way
         (Scope.GLOBAL, Measure.PORTFOLIO_DEVIATION, 900, False),
     ]
     assert "200 is 820,000.00 dollars either way, with the future at 4,100.00" in printed
-    (holding,) = portfolio_in((desk / "cme/portfolio.csv").read_bytes())[0].holdings
-    assert (holding.account, holding.theo_micros) == ("COMP", 311_000_000)
+    portfolio = written(desk)
+    assert (portfolio.compression_account, portfolio.holdings[0].theo_micros) == ("COMP", 311_000_000)
+
+
+def written(desk):
+    return portfolio_in((desk / "cme/portfolio.csv").read_bytes())[0]
+
+
+def measures(desk):
+    return Counter(row.measure for row in constraints_in((desk / "cme/constraints.csv").read_bytes())[0].rows)
+
+
+def test_a_limit_replaces_only_the_default_for_its_own_measure(prepare, desk):
+    assert "have a floor of" in prepare(more=f"{IDS} --write-limits all.toml")
+    defaults, constraints = measures(desk), (desk / "cme/constraints.csv").read_bytes()
+    assert defaults.keys() >= {Measure.CLOSE_ONLY, Measure.SPAN_RISE, Measure.LOSS, Measure.NOV}
+    prepare(limits=(desk / "all.toml").read_text())
+    assert (desk / "cme/constraints.csv").read_bytes() == constraints
+
+    prepare(limits='close_only = false\nlimit = [{measure = "vega", max = 9}, {measure = "span", relative = 0.1}]')
+    assert defaults - measures(desk) == Counter([Measure.VEGA, Measure.SPAN_RISE, Measure.CLOSE_ONLY])
+
+
+def test_accounts_stay_apart_so_that_each_position_is_moved_before_it_closes(prepare, desk):
+    printed = prepare(table("Account,Symbol,Qty", "X,ESZ8 C4125,45", "Y,ESZ8 C4125,-5", "x,ESZ8 C4125,1"))
+
+    assert [(one.account, one.qty) for one in written(desk).holdings] == [("X", 46), ("Y", -5)]
+    assert written(desk).compression_account == "A1"
+    assert "the positions in X, Y first move to A1" in printed
+
+
+def with_theos(heading, *theos):
+    rows = zip(("ESZ8 C4125,40", "EWX8 C4675,-7", "ESZ8,3"), theos, strict=True)
+    return table(f"Symbol,Qty,{heading}", *(f"{row},{theo}" for row, theo in rows))
+
+
+@pytest.mark.parametrize("heading", ["theo", "Theo Price"])
+@pytest.mark.parametrize(
+    "theos", [(311, 110, 4101), (15550, 5500, 205050), (622000, -38500, 615150), (622000, 38500, 615150)]
+)
+def test_theos_in_any_certain_units_become_points(prepare, desk, heading, theos):
+    printed = prepare(with_theos(heading, *theos))
+
+    assert [one.theo_micros / 1e6 for one in written(desk).holdings] == [311, 110, 4101]
+    assert ("was converted" in printed) == (theos[0] != {"theo": 15550, "Theo Price": 311}[heading])
+    assert Measure.PORTFOLIO_DEVIATION in measures(desk)
 
 
 @pytest.mark.parametrize(
@@ -89,7 +135,15 @@ def test_limits_become_tolerances_in_dollars_and_the_tighter_side_holds_both_way
         ({"book": table("Symbol,Qty", "ESZ8 C4130,1")}, "Line 2: The settlements do not list ES 202812 4130 C"),
         ({"book": table("Symbol,Qty", "ESZ8 X4125,1")}, "Line 2: The contract 'ESZ8 X4125' cannot be read"),
         ({"book": table("Product,Expiry,Strike,Right,Qty", "ES,2028-12-08,4125,C,1")}, "expires on 2028-12-15"),
-        ({"book": BOOKS["Globex symbols"], "more": "--firm-id ABC"}, "--account"),
+        ({"book": table("Account,Symbol,Qty", "X,ESZ8 C4125,1", "Y,ESZ8,1"), "more": "--firm-id ABC"}, "--account"),
+        ({"book": table("Account,Symbol,Qty", "X,ESZ8 C4125,1", ",ESZ8,1")}, "Line 3: It names no account"),
+        ({"limits": "max_cost = 900"}, "the book has none"),
+        ({"limits": "max_cost_per_benefit = 0.001"}, "cannot keep to max_cost_per_benefit"),
+        ({"limits": 'benefit = "cem"'}, "cannot keep to benefit"),
+        ({"limits": "default_limits = false\nclose_only = false"}, "at least one limit"),
+        ({"book": with_theos("theo", 0, 0, 0)}, "is all zeros"),
+        ({"book": with_theos("theo", 2000, 700, 30000)}, "in any one unit"),
+        ({"book": with_theos("Theo Price", 311, 5500, 4101)}, "in any one unit"),
         ({"more": "--firm-id =A --account A1"}, "Check --firm-id"),
     ],
 )

@@ -3,16 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
 from pathlib import Path
 
-from tearup.desk.books.book import Book
-from tearup.desk.books.futures import read_futures_book
+from tearup.desk.books.futures import FuturesBook, read_futures_book
+from tearup.desk.futures_theos import Theos, read_theos
 from tearup.desk.limits import Limits
 from tearup.desk.tolerances import Tolerances
 from tearup.domain.listing import Listing
 from tearup.domain.scan import Scan
-from tearup.domain.units import MICRO_PLACES, to_units
 from tearup.errors import Refused
 from tearup.formats.tabular.report import counted
 from tearup.venues.cme.book import Book as RiskBook
@@ -38,37 +36,40 @@ class PreparedFutures:
 def prepare_futures(
     source: Path, settlements: Path, day: date, given: Limits | None, firm_id: str, account: str
 ) -> PreparedFutures:
-    """The last settlements will do. The book's accounts are netted into `account`."""
+    """The last settlements will do. Each position stays in its account, and `account` is where trades go."""
     prices, given = with_risk(read_settlements(settlements).prices, day, Scan()), given or Limits()
-    book, own_id, own_account = read_futures_book(source, listing := prices.listing, day)
-    firm_id, account = (firm_id or own_id).upper(), (account or own_account).upper()
+    held = read_futures_book(source, listing := prices.listing, day)
+    book, firm_id, account = held.net, (firm_id or held.firm_id).upper(), (account or held.account).upper()
     if not (firm_id and account):
         raise Refused("Give --firm-id, your Globex firm id, and --account, the account that trades go to.")
-    portfolio = Portfolio(firm_id, account, tuple(_holdings(book, listing, account)))
+    theos = read_theos(book, prices)
+    portfolio = Portfolio(firm_id, account, tuple(_holdings(held, theos, listing, account)))
     tolerances = Tolerances(RiskBook.of(portfolio, prices, day))
-    defaults = Limits() if given.limit else tolerances.defaults()
-    limits = given.model_copy(update={"limit": given.limit or defaults.limit})
+    defaults = tolerances.defaults_for(given)
+    limits = given.together_with(defaults)
     rows = tuple(tolerances.of(limits))
     files = portfolio_text(portfolio, listing), constraints_text(Constraints(firm_id, (account,), rows))
     for read, content in zip((read_portfolio, read_constraints), files, strict=True):
         if (report := read(content, listing, day, Participant(daily_volume=LEAST_CONTRACTS))[1]).errors:
-            raise Refused(f"The files would not be taken. Check --firm-id and --account.\n{report.summary().rstrip()}")
+            advice = "Check --firm-id, --account and the book's accounts."
+            raise Refused(f"The files would not be taken. {advice}\n{report.summary().rstrip()}")
     options = int(abs(book.qty[book.series.put_call != FUTURE]).sum())
     small = [f"With under {LEAST_CONTRACTS:,} options, operations must have that daily volume on record for you."]
-    sizes = f"{counted(len(book.qty), 'position')}, {counted(options, 'option')} and {counted(len(rows), 'tolerance')}"
-    warnings = tolerances.warnings + small * (options < LEAST_CONTRACTS)
-    return PreparedFutures(*files, limits, defaults, [*book.notes, *tolerances.notes], warnings, sizes)
+    positions = counted(len(portfolio.holdings), "position")
+    sizes = f"{positions}, {counted(options, 'option')} and {counted(len(rows), 'tolerance')}"
+    notes = [*book.notes, *_about_accounts(portfolio), *theos.notes, *tolerances.notes]
+    return PreparedFutures(*files, limits, defaults, notes, small * (options < LEAST_CONTRACTS), sizes)
 
 
-def _holdings(book: Book, listing: Listing, account: str) -> Iterator[Holding]:
+def _holdings(held: FuturesBook, theos: Theos, listing: Listing, account: str) -> Iterator[Holding]:
     """Contracts that net to nothing stay, as a firm may open a position only in one that it sent."""
-    rows = book.series.rows_in(listing.series)
-    in_points, per_contract = book.own("Theo Price"), book.own("theo")
-    for at, (series, qty, row) in enumerate(zip(book.series, book.qty.tolist(), rows.tolist(), strict=True)):
-        theo: Decimal | None = in_points[at] if in_points else None
-        if theo is None and per_contract and (own := per_contract[at]) is not None:
-            theo = own / int(listing.multiplier[row])
-        if theo is not None and not 0 <= theo < 10**9:
-            raise Refused(f"{book.name}, {book.places[at]}: Its theo is negative, or a billion points or more.")
-        micros = None if theo is None else to_units(theo, MICRO_PLACES)
-        yield Holding(account, series, int(listing.on_futures.period[row]), qty, micros)
+    rows = held.net.series.rows_in(listing.series)
+    periods = dict(zip(held.net.series, listing.on_futures.period[rows].tolist(), strict=True))
+    for (own, series), qty in held.by_account.items():
+        yield Holding(own or account, series, periods[series], qty, theos.micros.get(series))
+
+
+def _about_accounts(portfolio: Portfolio) -> list[str]:
+    target = portfolio.compression_account
+    others = ", ".join(sorted({holding.account for holding in portfolio.holdings} - {target}))
+    return [f"If you trade, the positions in {others} first move to {target}, and close there."] * bool(others)

@@ -1,17 +1,18 @@
-"""A limits file as CME's tolerances, which are in dollars and hold either way."""
+"""A limits file as CME's tolerances, which are in dollars, and the defaults for what it leaves out."""
 
 from collections.abc import Iterator
-from decimal import Decimal
+from decimal import ROUND_UP, Decimal
 
 import numpy as np
 
-from tearup.desk.defaults import near_neutral
+from tearup.desk.defaults import Stakes, default_cost, near_neutral, rounded
 from tearup.desk.limit_columns import toward_zero
 from tearup.desk.limits import Limits, RiskLimit
 from tearup.domain.units import CENT_PLACES, MICRO_PLACES, MICROS, MICROS_PER_CENT
 from tearup.errors import Refused
+from tearup.formats.tabular.report import counted
 from tearup.venues.cme.book import Book
-from tearup.venues.cme.constraints import Constraint, Measure, Scope
+from tearup.venues.cme.constraints import ONE_SIDED, Constraint, Measure, Scope
 
 _SCOPES = {"book": Scope.GLOBAL, "future": Scope.FUTURE, "expiry": Scope.OPTION}
 _MEASURES = {
@@ -20,49 +21,83 @@ _MEASURES = {
     "vega": Measure.VEGA,
     "theta": Measure.THETA,
     "premium": Measure.NOV,
+    "cash": Measure.NOV,  # trades are at the settlements, by which NOV is measured
     "span": Measure.SPAN,
+    "span_rise": Measure.SPAN_RISE,
+    "stress": Measure.LOSS,
 }
-_ONLY = {"premium": ("book", "future"), "span": ("book",)}
-_DEFAULTS = {"delta": ("book", "future"), "gamma": ("book",), "vega": ("book", "expiry"), "premium": ("book",)}
-_DEFAULT_SPAN = RiskLimit(measure="span", relative=Decimal("0.05"))
+_ONLY = dict.fromkeys(("premium", "cash"), ("book", "future")) | dict.fromkeys(("span", "span_rise"), ("book",))
+_GREEKS = {"delta": ("book", "future"), "gamma": ("book", "expiry"), "vega": ("book", "expiry")}
+_UNUSED = ("benefit", "benefit_scale", "max_cost_per_benefit")
+_FEW_CONTRACTS = 2
 
 
 class Tolerances:
-    """`notes` and `warnings` say what had to be translated, and what could not be."""
+    """`notes` say what had to be translated."""
 
     def __init__(self, book: Book) -> None:
-        if not book.is_live.any():
-            raise Refused("The settlements have no price for any contract in the book.")
-        self._book, self.notes, self.warnings = book, list[str](), list[str]()
+        self._book, self._is_held, self.notes = book, book.is_live & book.is_option & (book.qty != 0), list[str]()
+        if not self._is_held.any():
+            raise Refused("The book has no open option that the settlements give a price for.")
         self._future: Decimal = (
             Decimal(int(book.future_price_micros[book.is_live].min())) / MICROS
         )  # the lowest is the tightest
 
-    def defaults(self) -> Limits:
-        book, limits = self._book, []
-        for name, per in ((name, per) for name, pers in _DEFAULTS.items() for per in pers):
-            units = book.per_contract(_MEASURES[name]).astype(np.float64) / float(self._dollars(name))
-            most = near_neutral(book.qty, units, np.zeros_like(book.qty))
-            limits.append(RiskLimit(measure=name, per=per, min=0 - most, max=most))
-        return Limits(limit=(*limits, _DEFAULT_SPAN))
+    def defaults_for(self, given: Limits) -> Limits:
+        """Only those that the firm has not set."""
+        book, held = self._book, np.flatnonzero(self._is_held)
+        add_on, prices = book.add_on_micros / MICROS, book.per_contract(Measure.NOV)[held].astype(np.float64) / MICROS
+        stakes = Stakes.of(add_on, book.modelled.take(held), prices)
+        has_span = any(limit.measure == "span" for limit in given.limit)
+        every = Limits(
+            max_cost=default_cost(add_on, np.abs(book.qty[held]).sum()) if book.has_theo.any() else None,
+            close_only=True,
+            limit=(
+                *(self._near_neutral(name, per) for name, pers in _GREEKS.items() for per in pers),
+                RiskLimit(measure="cash", min=-stakes.cash, max=stakes.cash),
+                *[RiskLimit(measure="span_rise", max=Decimal(0))] * (not has_span),
+                RiskLimit(measure="stress", min=-stakes.loss),
+            ),
+        )
+        unset = given.lacking(every)
+        if any(limit.measure in ("cash", "stress") for limit in unset.limit):
+            self.notes += stakes.notes
+        return unset
 
     def of(self, limits: Limits) -> Iterator[Constraint]:
+        if unused := [key for key in _UNUSED if getattr(limits, key) is not None]:
+            raise Refused(
+                f"CME's style cuts notional at settlement prices, and cannot keep to {' or '.join(unused)}. "
+                "Take it out of the limits file. max_cost bounds what the trades cost."
+            )
+        if not (limits.limit or limits.close_only or limits.max_cost is not None):
+            raise Refused("The constraints need at least one limit. Give one, or leave the defaults on.")
         for number, limit in enumerate(limits.limit, 1):
             yield from self._of_limit(limit, number)
         if limits.close_only:
             yield Constraint(Scope.GLOBAL, "", 0, Measure.CLOSE_ONLY, 0, is_relative=False)
-        unused = [
-            key for key in ("benefit", "benefit_scale", "max_cost_per_benefit") if getattr(limits, key) is not None
-        ]
-        if limits.max_cost is not None and any(one.theo_micros is not None for one in self._book.portfolio.holdings):
-            most = toward_zero(limits.max_cost, MICRO_PLACES)
-            yield Constraint(Scope.GLOBAL, "", 0, Measure.PORTFOLIO_DEVIATION, most, is_relative=False)
-        elif limits.max_cost is not None:
-            unused.append("max_cost, as the book has no theos")
-        if unused:
-            self.warnings.append(
-                f"CME's style cuts notional at settlement prices, and does not use {', '.join(unused)}."
+        if limits.max_cost is not None:
+            yield self._of_cost(limits.max_cost)
+
+    def _near_neutral(self, name: str, per: str) -> RiskLimit:
+        parts = list(self._book.groups(_SCOPES[per]).values())
+        rows, part = np.concatenate(parts), np.repeat(np.arange(len(parts)), list(map(len, parts)))
+        units = self._book.per_contract(_MEASURES[name])[rows].astype(np.float64) / MICROS / float(self._dollars(name))
+        for_a_few = rounded(_FEW_CONTRACTS * float(np.abs(units).max()), ROUND_UP)
+        most = max(near_neutral(self._book.qty[rows], units, part), for_a_few)
+        return RiskLimit(measure=name, per=per, min=0 - most, max=most)
+
+    def _of_cost(self, most: Decimal) -> Constraint:
+        book = self._book
+        if not book.has_theo.any():
+            raise Refused(
+                "max_cost is measured against your own prices, and the book has none. Add a column theo, for one "
+                "contract, or Theo Price, in points. Or take max_cost out: trades are at the settlements."
             )
+        if lacking := int((book.is_live & ~book.has_theo).sum()):
+            self.notes.append(f"So that max_cost holds, {counted(lacking, 'contract')} with no theo will not trade.")
+        most_micros = toward_zero(most, MICRO_PLACES)
+        return Constraint(Scope.GLOBAL, "", 0, Measure.PORTFOLIO_DEVIATION, most_micros, is_relative=False)
 
     def _of_limit(self, limit: RiskLimit, number: int) -> Iterator[Constraint]:
         where, name = _where(limit, number), limit.measure
@@ -71,9 +106,10 @@ class Tolerances:
         if sides := [abs(side) for side in (limit.min, limit.max) if side is not None]:
             cents = toward_zero(min(sides) * self._dollars(name), CENT_PLACES)
             yield Constraint(*where, cents * MICROS_PER_CENT, is_relative=False)
-            at = f", with the future at {self._future:,.2f}" * (self._dollars(name) != 1)
-            dollars = f"{Decimal(cents) / 100:,.2f} dollars either way{at}"
-            self.notes.append(f"Limit {number}, {name} per {limit.per}: {min(sides):,f} is {dollars}.")
+            if where[-1] not in ONE_SIDED:
+                at = f", with the future at {self._future:,.2f}" * (self._dollars(name) != 1)
+                dollars = f"{Decimal(cents) / 100:,.2f} dollars either way{at}"
+                self.notes.append(f"Limit {number}, {name} per {limit.per}: {min(sides):,f} is {dollars}.")
 
     def _dollars(self, measure: str) -> Decimal:
         """Of one unit of the limits file. CME's gamma is the change in dollar delta for a move of 1%."""
@@ -85,4 +121,8 @@ def _where(limit: RiskLimit, number: int) -> tuple[Scope, str, int, Measure]:
         raise Refused(f"Limit {number}: CME's style has no measure {limit.measure}. It has {', '.join(_MEASURES)}.")
     if limit.per not in (pers := _ONLY.get(limit.measure, tuple(_SCOPES))):
         raise Refused(f"Limit {number}: In CME's style, {limit.measure} can be limited only per {' or '.join(pers)}.")
+    if limit.measure == "span_rise" and limit.min is not None:
+        raise Refused(f"Limit {number}: span_rise lets the risk fall freely, so it has no min. span holds either way.")
+    if limit.measure == "stress" and limit.relative is not None:
+        raise Refused(f"Limit {number}: stress is in dollars, and cannot be relative.")
     return _SCOPES[str(limit.per)], "", 0, _MEASURES[limit.measure]

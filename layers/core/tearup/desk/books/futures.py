@@ -1,6 +1,8 @@
 """Reads a book of futures and their options, in the contracts of CME's settlements."""
 
 import re
+from collections import Counter
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
@@ -9,6 +11,7 @@ from tearup.desk.books.files import read_ledger
 from tearup.desk.books.headings import squeezed
 from tearup.desk.books.ledger import Ledger
 from tearup.domain.listing import Listing
+from tearup.domain.series import Series
 from tearup.errors import Refused
 from tearup.formats.option_symbols import option_in
 from tearup.formats.series_cells import strike_micros
@@ -23,12 +26,20 @@ _GLOBEX = re.compile(
 _STOCK = re.compile(r"stk|stock|etf|^cs$|bond|cash")
 
 
-def read_futures_book(source: Path, listing: Listing, day: date) -> tuple[Book, str, str]:
-    """The book, its firm id and the account for its trades. Either is empty unless the book gives just one."""
+@dataclass(frozen=True, eq=False)
+class FuturesBook:
+    net: Book
+    by_account: dict[tuple[str, Series], int]  # the account is empty if the book names none
+    firm_id: str  # empty unless the book gives just one
+    account: str  # for its trades; empty likewise
+
+
+def read_futures_book(source: Path, listing: Listing, day: date) -> FuturesBook:
     ledger = read_ledger(source if source.is_file() else source.read_bytes(), str(source))
     netting, owners = Netting(ledger), {name: set[str]() for name in ("firm", "target", "account")}
     rows = netting.current_rows()
     reader = _RowReader(ledger, rows, listing, day)
+    by_account, unnamed = Counter[tuple[str, Series]](), list[Row]()
     for row in rows:
         with ledger.at(row):
             if not (contract := reader.contract(row)):
@@ -40,10 +51,15 @@ def read_futures_book(source: Path, listing: Listing, day: date) -> tuple[Book, 
                 netting.leave_out("of expired contracts")
             else:
                 netting.add(row, listing.series[at], ledger.quantity(row))
+                by_account[ledger.text(row, "account").upper(), listing.series[at]] += ledger.quantity(row)
+                unnamed += [row] * (not ledger.text(row, "account"))
                 for name, seen in owners.items():
-                    seen |= {ledger.text(row, name)} - {""}
+                    seen |= {ledger.text(row, name).upper()} - {""}
+    for row in unnamed if owners["account"] else ():
+        with ledger.at(row):
+            raise Refused("It names no account, though other rows do. Give the one that holds it.")
     firm_id, target, account = (seen.pop() if len(seen) == 1 else "" for seen in owners.values())
-    return netting.book(), firm_id, target or account
+    return FuturesBook(netting.book(), dict(by_account), firm_id, target or account)
 
 
 class _RowReader:
