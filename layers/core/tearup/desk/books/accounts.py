@@ -65,6 +65,11 @@ def in_one_account(ledger: Ledger, held: list[Held], wanted: str) -> Chosen:
     return Chosen(fitting[0], accounts, rows, others)
 
 
+def accounts_of(ledger: Ledger, held: list[Held]) -> list[str]:
+    """Each row's, for a venue that takes several. It is empty where the row gives none."""
+    return _names(ledger, held, _account_columns(ledger, held, "")[0])
+
+
 def named_by(wanted: str, accounts: Collection[str]) -> list[str]:
     """A part will do, as a position report names an account by its member, its type and its sub-account."""
     name = wanted.casefold()
