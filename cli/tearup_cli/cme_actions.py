@@ -79,6 +79,7 @@ def _compress(args: Namespace) -> str:
             seconds=args.started + args.seconds - kept_back - time.monotonic(),
             seed=secrets.randbelow(2**32) if args.seed is None else args.seed,
             gap_target=DEFAULT_GAP_TARGET if args.gap is None else args.gap,
+            normalise=False,  # the benefit is notional, in the same units for every firm
             on_progress=line.listener,
             stop=stop,
         )

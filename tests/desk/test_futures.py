@@ -102,8 +102,9 @@ def test_a_limit_replaces_only_the_default_for_its_own_measure(prepare, desk):
     assert defaults - measures(desk) == Counter([Measure.VEGA, Measure.SPAN_RISE, Measure.CLOSE_ONLY])
 
 
-def test_accounts_stay_apart_so_that_each_position_is_moved_before_it_closes(prepare, desk):
-    printed = prepare(table("Account,Symbol,Qty", "X,ESZ8 C4125,45", "Y,ESZ8 C4125,-5", "x,ESZ8 C4125,1"))
+@pytest.mark.parametrize("heading", ["Account", "Sub Account", "Fund"])
+def test_accounts_stay_apart_so_that_each_position_is_moved_before_it_closes(prepare, desk, heading):
+    printed = prepare(table(f"{heading},Symbol,Qty", "X,ESZ8 C4125,45", "Y,ESZ8 C4125,-5", "x,ESZ8 C4125,1"))
 
     assert [(one.account, one.qty) for one in written(desk).holdings] == [("X", 46), ("Y", -5)]
     assert written(desk).compression_account == "A1"
@@ -137,6 +138,7 @@ def test_theos_in_any_certain_units_become_points(prepare, desk, heading, theos)
         ({"book": table("Product,Expiry,Strike,Right,Qty", "ES,2028-12-08,4125,C,1")}, "expires on 2028-12-15"),
         ({"book": table("Account,Symbol,Qty", "X,ESZ8 C4125,1", "Y,ESZ8,1"), "more": "--firm-id ABC"}, "--account"),
         ({"book": table("Account,Symbol,Qty", "X,ESZ8 C4125,1", ",ESZ8,1")}, "Line 3: It names no account"),
+        ({"book": table("Report Date,Symbol,Qty", "2026-06-15,ESZ8 C4125,1")}, "is as of 2026-06-15"),
         ({"limits": "max_cost = 900"}, "the book has none"),
         ({"limits": "max_cost_per_benefit = 0.001"}, "cannot keep to max_cost_per_benefit"),
         ({"limits": 'benefit = "cem"'}, "cannot keep to benefit"),

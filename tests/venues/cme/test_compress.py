@@ -9,9 +9,11 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
+from tearup.cycle.settings import Settings
 from tearup.domain.audit import audit
 from tearup.domain.firm import Account, Origin, check_accounts
 from tearup.errors import Refused
+from tearup.venues import CME, rulebook_of
 from tearup.venues.cme.book import Book
 from tearup.venues.cme.limits import LimitedBook
 from tearup.venues.cme.market_data import read_settlements, settlements_text
@@ -169,6 +171,10 @@ def test_a_loss_limit_holds_whichever_way_a_contract_trades(run, tmp_path, held)
     assert trades["P4125"] < 0
     assert 0 < worst <= 100_000
     assert float(rows_of(tmp_path / "out/A/detail.csv")[1]["after"]) == pytest.approx(worst, rel=0.01)
+
+
+def test_a_deployed_day_counts_every_firms_notional_alike():
+    assert not rulebook_of(CME).settings(Settings()).normalise
 
 
 def test_an_override_takes_the_place_of_the_firms_own_limit(run):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from tearup.desk.books.dating import refuse_other_day
 from tearup.desk.books.futures import FuturesBook, read_futures_book
 from tearup.desk.futures_theos import Theos, read_theos
 from tearup.desk.limits import Limits
@@ -13,6 +14,7 @@ from tearup.domain.listing import Listing
 from tearup.domain.scan import Scan
 from tearup.errors import Refused
 from tearup.formats.tabular.report import counted
+from tearup.venues import CME
 from tearup.venues.cme.book import Book as RiskBook
 from tearup.venues.cme.constraints import Constraints, constraints_text, read_constraints
 from tearup.venues.cme.market_data import read_settlements
@@ -42,6 +44,7 @@ def prepare_futures(
     book, firm_id, account = held.net, (firm_id or held.firm_id).upper(), (account or held.account).upper()
     if not (firm_id and account):
         raise Refused("Give --firm-id, your Globex firm id, and --account, the account that trades go to.")
+    refuse_other_day(book, day, CME)
     theos = read_theos(book, prices)
     portfolio = Portfolio(firm_id, account, tuple(_holdings(held, theos, listing, account)))
     tolerances = Tolerances(RiskBook.of(portfolio, prices, day))

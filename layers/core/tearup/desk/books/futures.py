@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from tearup.desk.books.book import Book, Netting
+from tearup.desk.books.accounts import accounts_of
+from tearup.desk.books.book import Book, Held, Netting
 from tearup.desk.books.files import read_ledger
 from tearup.desk.books.headings import squeezed
 from tearup.desk.books.ledger import Ledger
@@ -36,10 +37,10 @@ class FuturesBook:
 
 def read_futures_book(source: Path, listing: Listing, day: date) -> FuturesBook:
     ledger = read_ledger(source if source.is_file() else source.read_bytes(), str(source))
-    netting, owners = Netting(ledger), {name: set[str]() for name in ("firm", "target", "account")}
+    netting, owners = Netting(ledger), {name: set[str]() for name in ("firm", "target")}
     rows = netting.current_rows()
     reader = _RowReader(ledger, rows, listing, day)
-    by_account, unnamed = Counter[tuple[str, Series]](), list[Row]()
+    held: list[Held] = []
     for row in rows:
         with ledger.at(row):
             if not (contract := reader.contract(row)):
@@ -50,16 +51,25 @@ def read_futures_book(source: Path, listing: Listing, day: date) -> FuturesBook:
             elif (at := reader.listed(contract)) is None:
                 netting.leave_out("of expired contracts")
             else:
-                netting.add(row, listing.series[at], ledger.quantity(row))
-                by_account[ledger.text(row, "account").upper(), listing.series[at]] += ledger.quantity(row)
-                unnamed += [row] * (not ledger.text(row, "account"))
+                held.append(Held(row, listing.series[at], ledger.quantity(row)))
+                netting.add(*held[-1])
                 for name, seen in owners.items():
                     seen |= {ledger.text(row, name).upper()} - {""}
-    for row in unnamed if owners["account"] else ():
-        with ledger.at(row):
-            raise Refused("It names no account, though other rows do. Give the one that holds it.")
-    firm_id, target, account = (seen.pop() if len(seen) == 1 else "" for seen in owners.values())
-    return FuturesBook(netting.book(), dict(by_account), firm_id, target or account)
+    by_account = _by_account(ledger, held)
+    accounts = {account for account, _ in by_account}
+    firm_id, target, account = (seen.pop() if len(seen) == 1 else "" for seen in (*owners.values(), accounts))
+    return FuturesBook(netting.book(), by_account, firm_id, target or account)
+
+
+def _by_account(ledger: Ledger, held: list[Held]) -> dict[tuple[str, Series], int]:
+    names, found = accounts_of(ledger, held), Counter[tuple[str, Series]]()
+    has_names = any(names)
+    for name, one in zip(names, held, strict=True):
+        with ledger.at(one.row):
+            if has_names and not name:
+                raise Refused("It names no account, though other rows do. Give the one that holds it.")
+            found[name.upper(), one.series] += one.qty
+    return dict(found)
 
 
 class _RowReader:

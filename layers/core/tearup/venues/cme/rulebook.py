@@ -1,6 +1,7 @@
 """CME's answers to what a day asks of its venue."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from types import MappingProxyType
@@ -57,6 +58,10 @@ class CmeRulebook(Rulebook):
     @property
     def consent(self) -> CmeConsent:
         return CmeConsent(self.venue)
+
+    def settings(self, stored: Settings) -> Settings:
+        """The benefit is notional, in the same units for every firm."""
+        return replace(super().settings(stored), normalise=False)
 
     def listing_in(self, source: Path, day: date) -> Listing:
         """An earlier day's settlements will do."""
