@@ -53,4 +53,5 @@ def _verdict_lines(check: Check) -> list[str]:
         return [*lines, f"Incomplete: {counted(len(check.unchecked), 'price')} could not be checked. {advice}."]
     if check.gaps is None and len(check.trades.qty):
         return [f"Limits only: {_KEPT} No price was checked against the market: give --quotes for that."]
-    return [f"Passed: {_KEPT} No price is far from your quotes."]
+    undated = "" if check.day else " Expiries were not judged: give --date for that."
+    return [f"Passed: {_KEPT} No price is far from your quotes.{undated}"]

@@ -30,7 +30,7 @@ def test_cash_loss_and_cost_are_shares_of_the_add_on():
 
     assert measures(made) == MEASURES
     assert bounds(made, "cash_book") == bounds(made, "premium_book") == (-2_500_000, 2_500_000)
-    assert {one.minimum_cents for one in made.submission.limits if one.label.startswith("stress")} == {-210_000_000}
+    assert {one.minimum_cents for one in made.submission.limits if one.label.startswith("stress")} == {-170_000_000}
     assert made.limits.max_cost == 72_000
     assert {"gamma_2021-12-31", "gamma_2022-03-18"} < {one.label for one in made.submission.limits}
     assert not any("floor" in note for note in made.notes)

@@ -35,7 +35,7 @@ def test_no_firm_stakes_more_than_the_defaults_promise_and_each_is_shown_its_sta
         assert abs(cash) <= 0.0002 * add_on
         assert 0 < loss + max(cost, 0) <= 0.0002 * add_on
         assert float(effect["cash"]) == pytest.approx(cash, abs=0.01)
-        assert shown_loss == pytest.approx(loss, abs=0.00005 * add_on)  # the share that is left for other models
+        assert shown_loss == pytest.approx(loss, abs=0.000075 * add_on)  # the share that is left for other models
         assert day.told(firm, f"You {'pay' if cash < 0 else 'receive'} {abs(cash):,.2f} USD in cash.")
         assert [other for other in FIRMS if day.told(other, f"a loss of {shown_loss:,} USD")] == [firm]
     assert day.cycle.offer.normalised

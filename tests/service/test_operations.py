@@ -12,12 +12,13 @@ from moto.sts.responses import TokenResponse
 
 from tearup.cycle import places
 from tearup.cycle.calendar import DayKind
+from tearup.cycle.settings import Settings
 from tearup.domain.login import RequiredOf
 from tearup.service.aws import identity
 from tearup.service.aws.clients import client
 from tearup.service.aws.mail import MailNotSent
 from tearup.service.aws.operator import stack_outputs
-from tearup.service.aws.records import Records
+from tearup.service.aws.records import SETTINGS, Records
 from tearup.service.aws.timeline import Timeline
 from tearup.service.steps.announcing import announce
 from tearup_local.calls import record_calls
@@ -283,3 +284,14 @@ def test_operators_cannot_write_their_own_actions(stack, partition):
     assert iam.refused(iam.policy_statements(outputs["OperatorPolicy"]), [put])
     assert iam.refused(iam.role_statements(stack.functions["console"].configuration["Role"]), [put])
     assert not iam.refused(iam.role_statements(stack.functions["start"].configuration["Role"]), [put])
+
+
+def test_settings_that_an_earlier_release_saved_are_kept_but_normalise(stack):
+    records = stack.deployment.records
+    records.table.delete((SETTINGS, "cycles"))
+    records.table.put((SETTINGS, SETTINGS), Settings(solve_seconds=20, normalise=False))
+    assert records.settings() == Settings(solve_seconds=20, normalise=True)
+
+    records.save_settings(Settings(normalise=False))
+    assert not records.settings().normalise
+    records.save_settings(Settings())

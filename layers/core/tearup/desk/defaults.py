@@ -19,7 +19,8 @@ _COST_PER_ADD_ON = 0.001  # of the part that is freed
 _LEAST_RATIO = Decimal("0.000001")  # that a position file can hold, short of zero
 
 # Shares of what is at stake. The rest is for the cost, and for other people's models.
-_FOR_CASH, _FOR_LOSS = 0.9, 0.75
+_FOR_CASH, _FOR_LOSS = 0.9, 0.6
+FOR_LOSS_BY_SETTLEMENTS = 0.9  # which give each strike's volatility, and so leave models little to differ on
 
 _NET_RISK_SHARE = 0.05
 _FEW_CONTRACTS = 3
@@ -35,10 +36,10 @@ class Stakes(NamedTuple):
     notes: list[str]
 
     @classmethod
-    def of(cls, add_on: float, contracts: Modelled, prices: Floats) -> "Stakes":
+    def of(cls, add_on: float, contracts: Modelled, prices: Floats, for_loss: float = _FOR_LOSS) -> "Stakes":
         """`contracts` are the options held, and `prices` are for one of each, in money."""
         share = _AT_STAKE * add_on
-        cash, loss = rounded(_FOR_CASH * share), rounded(_FOR_LOSS * share)
+        cash, loss = rounded(_FOR_CASH * share), rounded(for_loss * share)
         sizes = np.maximum(contracts.largest_moves(), prices)
         floor = rounded(_ROOM_FOR_ONE * float(np.quantile(sizes, 0.5, method="higher")), ROUND_UP)
         if floor <= loss:

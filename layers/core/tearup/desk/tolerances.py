@@ -5,7 +5,7 @@ from decimal import ROUND_UP, Decimal
 
 import numpy as np
 
-from tearup.desk.defaults import Stakes, default_cost, near_neutral, rounded
+from tearup.desk.defaults import FOR_LOSS_BY_SETTLEMENTS, Stakes, default_cost, near_neutral, rounded
 from tearup.desk.limit_columns import toward_zero
 from tearup.desk.limits import Limits, RiskLimit
 from tearup.domain.units import CENT_PLACES, MICRO_PLACES, MICROS, MICROS_PER_CENT
@@ -47,7 +47,7 @@ class Tolerances:
         """Only those that the firm has not set."""
         book, held = self._book, np.flatnonzero(self._is_held)
         add_on, prices = book.add_on_micros / MICROS, book.per_contract(Measure.NOV)[held].astype(np.float64) / MICROS
-        stakes = Stakes.of(add_on, book.modelled.take(held), prices)
+        stakes = Stakes.of(add_on, book.modelled.take(held), prices, FOR_LOSS_BY_SETTLEMENTS)
         has_span = any(limit.measure == "span" for limit in given.limit)
         every = Limits(
             max_cost=default_cost(add_on, np.abs(book.qty[held]).sum()) if book.has_theo.any() else None,

@@ -91,7 +91,7 @@ class Market(ABC):
     stored: Callable[[str], list[bytes]]  # a firm's files that count, and then any override
     practice: bool
     layout: int  # of the firms' files
-    is_audited: bool = False  # as a finished day, perhaps on another machine or by a later release
+    is_audited: bool = False  # its trades are chosen, and perhaps were on another machine or by another release
 
     @cached_property
     def submissions(self) -> dict[str, Submission]:

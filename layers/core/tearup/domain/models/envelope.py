@@ -30,7 +30,7 @@ _VOLATILITY_MOVES = np.interp(_CROWDING**_ALONG, (1, _CROWDING), VOLATILITY_RANG
 # Between two such points, a kink dips by up to half of its second difference, and a smooth bend by an eighth.
 _DIP_IN_PRICE, _DIP_IN_VOLATILITY = 1 / 2, 1 / 6
 
-_MOST_LOWERED = 1.2  # of the limit, for closing everything: more columns cost the search more than they gain
+_MOST_LOWERED = 1.3  # of the limit, for closing everything: more columns cost the search more than they gain
 _MOST_LOWERED_FOR_ONE = 0.02  # of the limit, for any one contract
 _NEXT_TO_NOTHING = 1e-9
 _SAMPLE = 384  # contracts, on which sizes are tried

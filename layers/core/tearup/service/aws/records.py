@@ -1,7 +1,7 @@
 """The service's records: firms, calendar and settings, and each day's cycle, receipts and sent mail."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 
 from tearup import clock
@@ -25,6 +25,8 @@ RECEIPTS = "RECEIPTS#"  # and the date
 MAIL = "MAIL#"  # and the date
 PRICES = "PRICES#"  # and the date
 EARLY_PRICES = "EARLY"
+
+_SETTINGS_KEY = SETTINGS, "cycles"
 
 
 class Superseded(Exception):
@@ -85,10 +87,14 @@ class Records:
         self.table.put((ANNOUNCED, party), announced)
 
     def settings(self) -> Settings:
-        return self.table.get(Settings, (SETTINGS, SETTINGS)) or Settings()
+        if saved := self.table.get(Settings, _SETTINGS_KEY):
+            return saved
+        # Under this key, normalising was stored as off along with any other change, though nobody had asked for that.
+        earlier = self.table.get(Settings, (SETTINGS, SETTINGS))
+        return replace(earlier or Settings(), normalise=True)
 
     def save_settings(self, settings: Settings) -> None:
-        self.table.put((SETTINGS, SETTINGS), settings)
+        self.table.put(_SETTINGS_KEY, settings)
 
     def find_cycle(self, day: date) -> Cycle | None:
         cycle = self.table.get(Cycle, (CYCLES, str(day)))

@@ -56,7 +56,7 @@ def stored_inputs(deployment: Deployment, cycle: Cycle, firm: str) -> list[bytes
     return list(map(deployment.private_bucket.read, keys))
 
 
-def market(deployment: Deployment, cycle: Cycle) -> Market:
+def market(deployment: Deployment, cycle: Cycle, *, to_search: bool = False) -> Market:
     return deployment.rulebook.market(
         venue=deployment.venue,
         day=cycle.business_date,
@@ -65,6 +65,7 @@ def market(deployment: Deployment, cycle: Cycle) -> Market:
         stored=partial(stored_inputs, deployment, cycle),
         practice=cycle.practice,
         layout=cycle.offer.layout if cycle.offer else LAYOUT,
+        is_audited=not to_search,
     )
 
 

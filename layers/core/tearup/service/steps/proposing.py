@@ -37,7 +37,7 @@ def audit_proposal(deployment: Deployment, day: date, solver_error: str = "") ->
     market = fixed.market(deployment, cycle)
     submissions, prices = market.submissions, market.prices
     alerts = [_unpriced(submissions, prices, day)]
-    if not cycle.settings.normalise:
+    if not cycle.settings.normalise and "normalise" not in deployment.rulebook.unused_settings:
         alerts.append(unlike_scales({firm: submissions[firm] for firm in market.firms}))
     if solver_error:
         alerts.append(f"The solver stopped with {solver_error}. Its last saved proposal is used, if there is one.")

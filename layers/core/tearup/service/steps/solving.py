@@ -32,7 +32,8 @@ class Solver:
 
     def __init__(self, deployment: Deployment, cycle: Cycle, seconds_left: float) -> None:
         self._started, self._life = time.monotonic(), seconds_left
-        self._bucket, self._cycle, self._market = deployment.private_bucket, cycle, fixed.market(deployment, cycle)
+        self._bucket, self._cycle = deployment.private_bucket, cycle
+        self._market = fixed.market(deployment, cycle, to_search=True)
         self._key = places.proposal(cycle.business_date, cycle.round)
         self._shares = places.shares(cycle.business_date, cycle.round, cycle.attempt)
         self.kept = stored.load_proposal(self._bucket.read(self._key)) if self._bucket.find(self._key) else None
