@@ -16,17 +16,23 @@ from tearup.venues import CBOE
 from tearup.venues.cboe.practice.chain import Chain
 
 _SHARE_HELD = 0.5  # of the series, by each firm
-_USUAL_SIZE = 150
+_CONTRACTS = 3_000_000  # about, over all series, before the firms take their shares
+_LEAST_TIME_VALUE = 1.0  # point
 
 
 def write_prepared_market(
     folder: Path, chain: Chain, day: date, firms: Sequence[str], seed: int, *, lean: bool = False
 ) -> None:
-    """With `lean`, every firm's net supervisory notional has the same sign."""
+    """With `lean`, every firm's net supervisory notional has the same sign.
+
+    No firm holds an option with only a few ticks of time value. Its price says little of its volatility, so two models
+    could not be compared on it.
+    """
     (folder / "firms").mkdir(parents=True)
     write_quotes(quotes := folder / "quotes.csv", seed, chain)
     series, random = chain.prices.listing.series, np.random.default_rng(seed)
-    interest = _USUAL_SIZE * random.lognormal(0, 1, len(series))
+    interest = _CONTRACTS / len(series) * random.lognormal(0, 1, len(series))
+    interest *= chain.options.price(chain.volatility) - chain.options.price(0.0) >= _LEAST_TIME_VALUE
     for number, firm in enumerate(firms):
         sizes = interest * (0.7**number + 0.2) * random.standard_normal(len(series))
         qty = np.rint(sizes * (random.random(len(series)) < _SHARE_HELD)).astype(np.int64)

@@ -4,7 +4,7 @@ import pytest
 
 from tearup.compression import compress
 from tearup.errors import Refused
-from tests.desk.example import book_of, holdings, prepared
+from tests.desk.example import QUOTES, book_of, holdings, prepared
 
 MEASURES = ["delta", "gamma", "vega", "theta", "cash", "premium", "sa_ccr", "stress"]
 BOXES = [1, -1, -1, 1, 0, 0] * 2
@@ -52,6 +52,15 @@ def test_a_small_book_gets_a_floor_that_is_printed_and_lets_it_trade(qty):
     assert floor < 100_000  # a contract's notional is 400,000
     assert f"have a floor of {floor:,.0f}." in made.notes[-1]
     assert traded(qty, [-one for one in qty]).contracts > 0
+
+
+def test_a_book_that_can_trade_its_far_options_gets_no_floor():
+    far = b"SPXW,2021-12-31,8000,C,0.05,0.15\nSPXW,2021-12-31,8100,C,0.05,0.15\n"
+    book = book_of([100] * 8) + b"SPXW211231C08000000,100\nSPXW211231C08100000,100\n"
+    made = prepared(book, "", QUOTES + far)
+
+    assert bounds(made, "cash_book") == (-5100, 5100)
+    assert not any("floor" in note for note in made.notes)
 
 
 def test_firms_that_lean_the_same_way_have_slack_to_trade_in():

@@ -19,7 +19,7 @@ from tearup_local.cognito import set_password
 from tearup_local.enrol import OPERATOR_LOGIN, PASSWORD, address_of, enrol_member, enrol_operator
 from tearup_local.second_factor import code_for
 from tests.house.files import POSITIONS, fixml, pcs
-from tests.venues.cme.files import SETTLEMENTS
+from tests.venues.cme.files import RANGES, SETTLEMENTS
 
 HOUSES_DAY = date(2026, 7, 1)
 
@@ -72,7 +72,7 @@ def use_the_house(stack, folder):
     (positions := folder / "positions.csv").write_text(POSITIONS)
     (settlements := folder / "settlements").write_bytes(SETTLEMENTS)
     load = ["house", "load", f"--date={HOUSES_DAY}", f"--positions={positions}", f"--settlements={settlements}"]
-    assert main(load) == 0
+    assert main([*load, *map(str, RANGES)]) == 0
     name = f"PCS_BANK_{HOUSES_DAY:%Y%m%d}_01"
     stack.deployment.firm_bucket.write(f"house/BANK/Inbound/pcs/{name}.xml", fixml(pcs(3), day=HOUSES_DAY))
     stack.rest()

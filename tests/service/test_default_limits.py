@@ -9,7 +9,7 @@ from benchmarks.generator.chains import even_chain
 from benchmarks.stakes import stakes
 from tearup.cycle.rounds import Outcome
 from tearup.cycle.settings import Settings
-from tests.service.scenario import FIRMS
+from tests.service.scenario import FIRMS, dated
 
 pytestmark = pytest.mark.slow
 
@@ -17,8 +17,8 @@ pytestmark = pytest.mark.slow
 def test_no_firm_stakes_more_than_the_defaults_promise_and_each_is_shown_its_stakes(day, tmp_path):
     day.go_to_a_weekday(1)
     write_prepared_market(tmp_path, even_chain(4, 80, day.date), day.date, FIRMS, seed=1, lean=True)
-    day.records.save_settings(Settings(gap_target=0.01))
-    day.drop_prices((tmp_path / "prices.csv").read_bytes())
+    day.records.save_settings(Settings(gap_target=0.005))
+    day.drop_prices(dated((tmp_path / "prices.csv").read_bytes(), day.date))
     day.open(priced=False)
     for firm in FIRMS:
         day.upload(firm, "multilateral.csv", (tmp_path / "firms" / f"{firm}.csv").read_bytes())
@@ -35,11 +35,11 @@ def test_no_firm_stakes_more_than_the_defaults_promise_and_each_is_shown_its_sta
         assert abs(cash) <= 0.0002 * add_on
         assert 0 < loss + max(cost, 0) <= 0.0002 * add_on
         assert float(effect["cash"]) == pytest.approx(cash, abs=0.01)
-        assert shown_loss == pytest.approx(loss, abs=0.000075 * add_on)  # the share that is left for other models
+        assert shown_loss == pytest.approx(loss, abs=0.00002 * add_on)
         assert day.told(firm, f"You {'pay' if cash < 0 else 'receive'} {abs(cash):,.2f} USD in cash.")
         assert [other for other in FIRMS if day.told(other, f"a loss of {shown_loss:,} USD")] == [firm]
     assert day.cycle.offer.normalised
-    assert day.cycle.offer.gap <= 0.01
+    assert day.cycle.offer.gap <= 0.005
     assert day.cycle.offer.contracts > held / 5
     day.approve()
     assert day.cycle.outcome is Outcome.APPROVED

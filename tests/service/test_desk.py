@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 from tearup.cycle import places
 from tearup.cycle.rounds import Outcome
+from tearup.desk.limits import read_limits
 from tearup.desk.run.day import Run
 from tearup.service.aws.operator import stack_outputs
 from tearup.venues import CBOE
@@ -82,7 +83,7 @@ def prepare_in_the_portal(page, practice):
     expect(page.get_by_text("Left out 2 rows of stock")).to_be_visible()
     expect(page.get_by_role("region", name="Risk by expiry").get_by_role("row")).to_have_count(8)
 
-    first = page.get_by_role("group", name="Limit 1")
+    first = page.get_by_role("group", name="Limit 1", exact=True)
     first.get_by_label("Minimum").fill("4,321")
     expect(page.get_by_role("button", name="Submit", exact=True)).to_be_disabled()
     press(page, "Save limits and prepare")
@@ -91,7 +92,7 @@ def prepare_in_the_portal(page, practice):
     press(page, "Remove limit 3")
     press(page, "Add a limit")
     page.keyboard.type("theta")
-    added = page.get_by_role("group", name="Limit 8")
+    added = page.get_by_role("group", name="Limit 11")
     added.get_by_label("For").select_option("days")
     added.get_by_label("Last days").fill("30, 90")
     added.get_by_label("Maximum").fill("9000")
@@ -149,10 +150,13 @@ def test_two_firms_go_from_their_own_books_to_an_approval(practice, visit, tmp_p
         capsys.readouterr()
         assert main(["capital", "ALDER.csv", *day, "--trades", "trade.csv", "--json"]) == 0
         before, after, _ = json.loads(capsys.readouterr().out).values()
-        for key, name in (("cem_exposure", "CEM exposure"), ("sa_ccr_add_on", "SA-CCR add-on")):
+        slack = float(next(one.slack for one in read_limits(tmp_path / "limits.toml").limit if one.slack))
+        for key, name, room in (("cem_exposure", "CEM exposure", 0), ("sa_ccr_add_on", "SA-CCR add-on", 0.2 * slack)):
             expect(alder.get_by_role("row", name=name)).to_contain_text(f"{before[key]:,.0f}{after[key]:,.0f}")
-            assert after[key] <= before[key]
+            assert after[key] <= before[key] + room
         expect(alder.get_by_role("term").first).to_have_text("Benefit")
+        expect(alder.get_by_role("term").filter(has_text="Cash you")).to_be_visible()
+        expect(alder.get_by_role("img", name="The change in value").locator("polyline")).to_have_count(3)
         is_accessible(alder, "review-capital")
         return answer(alder, download(alder, "detail.csv").splitlines()[1].split(",")[0])
 

@@ -31,7 +31,7 @@ PRICES = prices(dict.fromkeys(SERIES, "10.00"))
 
 
 def book(qty, columns):
-    """A position in the first series for each quantity. Its limits, which make the file wide, cannot bind."""
+    """A position in the first series for each quantity. No limit can bind, so any theos will do."""
     held = len(qty)
     limit, position = np.divmod(np.arange(columns * held), held)
     micros = np.random.default_rng(columns).integers(100_000, 1_000_000, len(limit))
@@ -40,8 +40,8 @@ def book(qty, columns):
         qty,
         np.full(held, 100_000),
         np.full(held, 500),
-        max_cost_cents=100,
-        max_cost_benefit_micros=1_000_000,
+        max_cost_cents=10**17,
+        max_cost_benefit_micros=10**18,
         limits=tuple(Limit(f"risk_{number}", -(10**9), 10**9) for number in range(columns)),
         coefficients=Coefficients(limit, position, micros),
     )

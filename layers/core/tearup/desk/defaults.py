@@ -24,6 +24,7 @@ FOR_LOSS_BY_SETTLEMENTS = 0.9  # which give each strike's volatility, and so lea
 
 _NET_RISK_SHARE = 0.05
 _FEW_CONTRACTS = 3
+_CLOSABLE_SHARE = 0.1  # of the positions: however small the book, so many can close a contract
 _ROOM_FOR_ONE = 1.1  # times a contract's largest move, which its columns overstate a little
 _PERS = {"delta": ("expiry", "book"), "gamma": ("expiry", "book"), "vega": ("expiry", "book"), "theta": ("book",)}
 
@@ -41,12 +42,12 @@ class Stakes(NamedTuple):
         share = _AT_STAKE * add_on
         cash, loss = rounded(_FOR_CASH * share), rounded(for_loss * share)
         sizes = np.maximum(contracts.largest_moves(), prices)
-        floor = rounded(_ROOM_FOR_ONE * float(np.quantile(sizes, 0.5, method="higher")), ROUND_UP)
+        floor = rounded(_ROOM_FOR_ONE * float(np.quantile(sizes, _CLOSABLE_SHARE, method="higher")), ROUND_UP)
         if floor <= loss:
             return cls(cash, loss, [])
         note = (
-            f"The book is small: {_AT_STAKE:.2%} of its CEM add-on is {share:,.0f}, too little to close one contract "
-            f"of most of its positions. So the default limits on cash and loss have a floor of {floor:,f}."
+            f"The book is small: {_AT_STAKE:.2%} of its CEM add-on is {share:,.0f}, too little to close even one "
+            f"contract of most of its positions. So the default limits on cash and loss have a floor of {floor:,f}."
         )
         return cls(max(cash, floor), floor, [note])
 
