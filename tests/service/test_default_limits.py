@@ -1,6 +1,7 @@
 """A whole day of firms that set no limits, and lean the same way."""
 
 import json
+from collections import Counter
 
 import pytest
 
@@ -9,27 +10,36 @@ from benchmarks.generator.chains import even_chain
 from benchmarks.stakes import stakes
 from tearup.cycle.rounds import Outcome
 from tearup.cycle.settings import Settings
+from tearup.venues import CBOE
+from tearup.venues.cboe.market_folder import read_market
 from tests.service.scenario import FIRMS, dated
 
 pytestmark = pytest.mark.slow
 
 
+def closable(submissions):
+    """With no limits at all."""
+    longs, shorts = Counter(), Counter()
+    for own in submissions.values():
+        for series, qty in zip(own.series, own.qty.tolist(), strict=True):
+            (longs if qty > 0 else shorts)[series] += abs(qty)
+    return 2 * (longs & shorts).total()
+
+
 def test_no_firm_stakes_more_than_the_defaults_promise_and_each_is_shown_its_stakes(day, tmp_path):
     day.go_to_a_weekday(1)
-    write_prepared_market(tmp_path, even_chain(4, 80, day.date), day.date, FIRMS, seed=1, lean=True)
-    day.records.save_settings(Settings(gap_target=0.005))
+    write_prepared_market(tmp_path, even_chain(8, 100, day.date), day.date, FIRMS, seed=1, lean=True)
+    day.records.save_settings(Settings(solve_seconds=60, gap_target=0.005))
     day.drop_prices(dated((tmp_path / "prices.csv").read_bytes(), day.date))
     day.open(priced=False)
     for firm in FIRMS:
         day.upload(firm, "multilateral.csv", (tmp_path / "firms" / f"{firm}.csv").read_bytes())
     day.cut_off()
 
-    held = 0
     for firm in FIRMS:
         (trades := tmp_path / "trade.csv").write_bytes(day.desk(firm).read("trade.csv"))
         add_on, cash, cost, loss = stakes(tmp_path / "prices.csv", tmp_path / "firms" / f"{firm}.csv", trades, day.date)
-        review = json.loads(day.desk(firm).read("review.json"))
-        effect, held = review["effect"], held + review["contracts_before"]
+        effect = json.loads(day.desk(firm).read("review.json"))["effect"]
         shown_loss = -effect["curve"]["worst"]["gain"]
 
         assert abs(cash) <= 0.0002 * add_on
@@ -40,6 +50,6 @@ def test_no_firm_stakes_more_than_the_defaults_promise_and_each_is_shown_its_sta
         assert [other for other in FIRMS if day.told(other, f"a loss of {shown_loss:,} USD")] == [firm]
     assert day.cycle.offer.normalised
     assert day.cycle.offer.gap <= 0.005
-    assert day.cycle.offer.contracts > held / 5
+    assert day.cycle.offer.contracts > closable(read_market(tmp_path, day.date, CBOE).submissions) / 2
     day.approve()
     assert day.cycle.outcome is Outcome.APPROVED

@@ -46,8 +46,8 @@ class Stakes(NamedTuple):
         if floor <= loss:
             return cls(cash, loss, [])
         note = (
-            f"The book is small: {_AT_STAKE:.2%} of its CEM add-on is {share:,.0f}, too little to close even one "
-            f"contract of most of its positions. So the default limits on cash and loss have a floor of {floor:,f}."
+            f"The book is small: {_AT_STAKE:.2%} of its CEM add-on is {share:,.0f}. So that it can close single "
+            f"contracts, the default limits on cash and loss have a floor of {floor:,f}."
         )
         return cls(max(cash, floor), floor, [note])
 
