@@ -5,10 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from tearup_solver import clock
 from tearup_solver.bound import upper_bound
 from tearup_solver.deadline import Deadline
 from tearup_solver.model import Model
-from tearup_solver.problem import FAR, Integers, Progress, Relaxation, Result, Stage, Status
+from tearup_solver.problem import Integers, LogLine, Progress, Relaxation, Result, Stage, Status
 
 _SECONDS_BETWEEN_REPORTS = 2.0
 _NEWS = 1.5  # times the benefit last reported: so much more does not wait
@@ -27,10 +28,13 @@ class Best:
         show: Callable[[Progress], None] | None = None,
     ) -> None:
         self._model, self._deadline, self._gap_target = model, deadline, gap_target
-        self._report, self._show, self._stage = report, show, Stage.RELAXING
+        self._report, self._show, self._stage = report, show, Stage.PRESOLVING
         self.quantity = np.zeros(model.size, dtype=np.int64)
-        self.benefit = self._reported = self.barred_worth = 0.0
-        self._bound, self._reach = upper_bound(model, np.zeros(len(model.minimum))), np.inf
+        self.benefit = self._reported = 0.0
+        self._bound = upper_bound(model, np.zeros(len(model.minimum)))
+        self.blamed: tuple[int, ...] = ()  # rows of the problem
+        self._log: list[LogLine] = []
+        self._working_on = model
         self.relaxation: Relaxation | None = None
         self.reason: Status | None = None  # to stop
         self._next_report = Deadline(0)
@@ -42,11 +46,13 @@ class Best:
 
     def result(self, status: Status) -> Result:
         bound = max(self._bound, self.benefit)
-        reach = self._reach if self.benefit <= self._reach < (1 - FAR) * bound else bound
-        return Result(status, self.quantity, self.benefit, bound, reach, self.relaxation, self.barred_worth)
+        log = (*self._log, self._log_line())
+        return Result(status, self.quantity, self.benefit, bound, self.relaxation, self.blamed, log)
 
-    def enter(self, stage: Stage) -> None:
-        self._stage = stage
+    def enter(self, stage: Stage, part: Model | None = None) -> None:
+        """`part` is what the stage works on, if that is not the whole model."""
+        self._log.append(self._log_line())
+        self._stage, self._working_on = stage, part or self._model
         self._changed()
 
     def offer(self, quantity: Integers) -> None:
@@ -65,13 +71,13 @@ class Best:
         self._bound = min(self._bound, bound)
         self._changed()
 
-    def offer_reach(self, reach: float) -> None:
-        """The bound with the coarse legs where they are. It counts only if it is well under the true one."""
-        self._reach = reach
-        self._changed()
-
     def prove(self) -> None:
         self.offer_bound(self.benefit)
+
+    def _log_line(self) -> LogLine:
+        times = self._deadline.seconds_spent, clock.meter().work
+        size = self._working_on.size, len(self._working_on.minimum)
+        return LogLine(self._stage, *times, *size, self.benefit, max(self._bound, self.benefit), self.blamed)
 
     def _changed(self) -> None:
         is_proven = self._bound - self.benefit <= 1e-11 * self._bound

@@ -4,8 +4,6 @@ Such limits cross every group, so `Blocks` would hold all of them in each group'
 time. Here they form a border to the other limits' equations, and each two owners' part is one product of matrices.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import linalg, sparse
 
@@ -23,8 +21,7 @@ def equations_of(model: Model, crew: Crew) -> "Blocks | Bordered | None":
     in_border = model.dense
     if not in_border.any():
         return Blocks(model, crew) if Blocks.can_factor(model) else None
-    rest = np.flatnonzero(~in_border)
-    inner = replace(model, matrix=model.by_row[rest].tocsc(), minimum=model.minimum[rest], maximum=model.maximum[rest])
+    inner = model.with_rows(np.flatnonzero(~in_border))
     fits = Blocks.can_factor(inner) and in_border.sum() <= _MOST_ROWS
     return Bordered(model, inner, in_border, crew) if fits else None
 

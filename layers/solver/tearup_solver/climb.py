@@ -71,8 +71,6 @@ class Climb:
             if (exact := self._relaxer.exact(deadline.share(0.5))).is_optimal:
                 self._follow(exact)
             self._best.relaxation = Relaxation(self.guide.quantity, self.guide.row_prices)
-        self._best.offer_reach(self._reach)
-        self._best.barred_worth = self._barred_worth
         for tries in range(1, _MOST_STARTS + 1):
             is_near = self._cool(deadline, self._seed + tries, quick=quick) <= _GAP_WORTH_A_START * self._reach
             if is_near or not self._gave_up or deadline.passed or self._model.size <= TINY or tries == _MOST_STARTS:

@@ -35,6 +35,7 @@ class Model:
     minimum: Floats
     maximum: Floats
     net: Integers  # what buys less sells must come to in each series: zero, but for a part with legs held fixed
+    source_row: Integers  # each row's number in the problem
 
     @property
     def size(self) -> int:
@@ -182,10 +183,15 @@ class Model:
         side, capacity, owner = (values[legs] for values in (self.side, self.capacity, self.owner))
         group = np.unique(self.group[legs], return_inverse=True)[1]
         limits = self.minimum[rows] - fixed, self.maximum[rows] - fixed
-        return Model(series, side, capacity, self.benefit[legs], owner, group, matrix, *limits, net), rows
+        sources = self.source_row[rows]
+        return Model(series, side, capacity, self.benefit[legs], owner, group, matrix, *limits, net, sources), rows
 
     def paying_for(self, priced: Flags, row_prices: Floats) -> "Model":
         """Without the `priced` rows. The legs pay for their use of those, and need not keep to them."""
-        benefit, kept = self.benefit - np.where(priced, row_prices, 0) @ self.matrix, np.flatnonzero(~priced)
-        matrix = self.by_row[kept].tocsc()
-        return replace(self, benefit=benefit, matrix=matrix, minimum=self.minimum[kept], maximum=self.maximum[kept])
+        benefit = self.benefit - np.where(priced, row_prices, 0) @ self.matrix
+        return replace(self.with_rows(np.flatnonzero(~priced)), benefit=benefit)
+
+    def with_rows(self, rows: Integers) -> "Model":
+        """Without the other limits."""
+        limits = {name: getattr(self, name)[rows] for name in ("minimum", "maximum", "source_row")}
+        return replace(self, matrix=self.by_row[rows].tocsc(), **limits)

@@ -44,6 +44,7 @@ def presolve(problem: Problem) -> tuple[Model, Integers]:
         minimum=minimum * scale,
         maximum=maximum * scale,
         net=np.zeros(starts.sum(), dtype=np.int64),
+        source_row=rows,
     )
     return model, kept
 
@@ -54,7 +55,8 @@ def without(model: Model, barred: Flags) -> tuple[Model, Integers]:
         return model, np.arange(model.size)
     legs = Legs(model.series, model.side, np.where(barred, 0, model.capacity), model.benefit, model.owner, model.group)
     cells = model.matrix.tocoo()
-    return presolve(Problem(legs, Limits(cells.row, cells.col, cells.data, model.minimum, model.maximum)))
+    rest, kept = presolve(Problem(legs, Limits(cells.row, cells.col, cells.data, model.minimum, model.maximum)))
+    return replace(rest, source_row=model.source_row[rest.source_row]), kept
 
 
 def _usable_capacity(legs: Legs, matrix: sparse.csr_array, limits: Limits) -> tuple[Integers, Floats, Floats]:

@@ -70,12 +70,28 @@ class Status(StrEnum):
 
 
 class Stage(StrEnum):
+    PRESOLVING = "presolving"
     RELAXING = "relaxing"
     SETTLING = "settling"
     OFFSETTING = "offsetting"
     COOLING = "cooling"
     POLISHING = "polishing"
     PROVING = "proving"
+    MERGING = "merging"
+
+
+@dataclass(frozen=True)
+class LogLine:
+    """How things stood at the end of a stage. Its times count from the start of the search."""
+
+    stage: Stage
+    seconds: float
+    work: float
+    legs: int  # in the model that it worked on
+    limits: int
+    benefit: float
+    bound: float
+    blamed: tuple[int, ...]  # as a result's
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,13 +115,11 @@ class Result:
     quantity: Integers  # contracts of each leg
     benefit: float
     bound: float  # no quantities within the limits have more benefit
-    reach: float  # the same, with the legs held of which one contract dwarfs a limit, if that is well under it
     relaxation: Relaxation | None = None  # if there was time for it
-    barred_worth: float = (
-        0.0  # the relaxation's benefit from legs that were left out so that narrow limits could be met
-    )
+    blamed: tuple[int, ...] = ()  # the problem's limits that whole contracts could meet only at great loss, worst first
+    log: tuple[LogLine, ...] = ()
 
     @property
     def gap(self) -> float:
-        """The share of the reach that was not reached."""
-        return max(0.0, 1 - self.benefit / self.reach) if self.reach > 0 else 0.0
+        """The share of the bound that was not reached."""
+        return max(0.0, 1 - self.benefit / self.bound) if self.bound > 0 else 0.0

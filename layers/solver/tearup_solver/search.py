@@ -1,5 +1,6 @@
 """The optimiser's entry points."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from threading import Event
@@ -7,6 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from tearup_solver import clock
 from tearup_solver.best import Best
 from tearup_solver.bound import upper_bound
 from tearup_solver.climb import TINY
@@ -40,7 +42,8 @@ def relaxed_bound(problem: Problem, *, seconds: float, stop: Event | None = None
 def solve(
     problem: Problem,
     *,
-    seconds: float,
+    seconds: float = math.inf,
+    work: float | None = None,
     seed: int,
     gap_target: float = 0.0,
     on_improvement: Callable[[Result], None] | None = None,
@@ -50,13 +53,31 @@ def solve(
 ) -> Result:
     """The best quantities found in `seconds`, or sooner if the gap reaches its target, it stalls or `stop` is set.
 
+    `work` takes the place of `seconds`: a unit is about a second on 2 cores, and a seed then always gives one result.
     `on_improvement` gets the first result with trades and then a better one now and again, and `on_progress` hears of
     every change, both on the caller's thread. `quick` may end still `SEARCHING`, for `Shares` to go on from.
     """
-    deadline = Deadline(seconds, stop=stop)
+    with clock.metered(clock.Meter(is_clock=work is not None)):
+        deadline = Deadline(seconds if work is None else work, stop=stop)
+        result = _solve(problem, deadline, seed, gap_target, on_improvement, on_progress, quick=quick)
+    is_interrupted = stop and stop.is_set() and result.status is Status.OUT_OF_TIME
+    return replace(result, status=Status.INTERRUPTED) if is_interrupted else result
+
+
+def _solve(
+    problem: Problem,
+    deadline: Deadline,
+    seed: int,
+    gap_target: float,
+    on_improvement: Callable[[Result], None] | None,
+    on_progress: Callable[[Progress], None] | None,
+    *,
+    quick: bool,
+) -> Result:
+    budget = deadline.left
     model, kept = tradable(problem)
     if not model.size:
-        return Result(Status.OPTIMAL, np.zeros_like(problem.legs.side), 0.0, 0.0, 0.0)
+        return Result(Status.OPTIMAL, np.zeros_like(problem.legs.side), 0.0, 0.0)
 
     def for_all_legs(report: Report) -> Report:
         quantity = np.zeros_like(problem.legs.side)
@@ -71,7 +92,7 @@ def solve(
         try:
             (stages := Stages(model, best, crew, seed, deadline, quick=quick)).run()
             ended = Status.SEARCHING if stages.is_unfinished else Status.STALLED
-            ended = Status.OUT_OF_TIME if deadline.left < 0.05 * seconds else ended
+            ended = Status.OUT_OF_TIME if deadline.left <= 0.05 * budget else ended
         finally:
             deadline.cancel()
-    return for_all_legs(best.result(best.reason or (Status.INTERRUPTED if stop and stop.is_set() else ended)))
+    return for_all_legs(best.result(best.reason or ended))

@@ -55,7 +55,6 @@ class Stages:
             guide = relaxer.exact(self._deadline.share(0.5))
             self._best.offer_bound(upper_bound(self._model, guide.row_prices))
         if not climb:
-            self._best.offer_reach(self._best.benefit)
             return guide
         climb.finish(self._deadline, quick=self._quick)
         self.is_unfinished = climb.is_unfinished

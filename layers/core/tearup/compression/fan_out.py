@@ -32,8 +32,7 @@ class Plan:
         assert start.relaxation
         return _dump(
             whole=start.quantity,
-            figures=[start.benefit, start.bound, start.reach, self.seconds, self.merge_seconds],
-            barred_worth=start.barred_worth,
+            figures=[start.benefit, start.bound, self.seconds, self.merge_seconds],
             own_bound=() if self.own_bound is None else [self.own_bound],
             workers=self.workers,
             **vars(start.relaxation),
@@ -42,10 +41,9 @@ class Plan:
     @classmethod
     def load(cls, content: bytes) -> Self:
         arrays = np.load(io.BytesIO(content))
-        benefit, bound, reach, *seconds = arrays["figures"].tolist()
+        benefit, bound, *seconds = arrays["figures"].tolist()
         relaxation = Relaxation(arrays["quantity"], arrays["row_prices"])
-        barred_worth = float(arrays.get("barred_worth", 0))  # a day may be under way as a release is deployed
-        start = Result(Status.SEARCHING, arrays["whole"], benefit, bound, reach, relaxation, barred_worth)
+        start = Result(Status.SEARCHING, arrays["whole"], benefit, bound, relaxation)
         return cls(start, next(iter(arrays["own_bound"].tolist()), None), int(arrays["workers"]), *seconds)
 
 

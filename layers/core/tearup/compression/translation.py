@@ -17,8 +17,6 @@ from tearup.domain.units import Integers
 from tearup_solver import Result, Status
 from tearup_solver.problem import FAR
 
-_MUCH_OF_THE_GAP = 1 / 3  # a position that is left out also costs its contra a trade
-
 _log = logging.getLogger(__name__)
 
 
@@ -51,8 +49,8 @@ class Translation:
         if self._scales:
             normalised = Normalised(objective, objective if is_proven else result.bound)
             bound = self._scales.most_benefit(normalised.bound)
-        gap = 0.0 if is_proven else _short_of(result.reach, objective)
-        if self.may_open and result.reach == result.bound:
+        gap = 0.0 if is_proven else _short_of(result.bound, objective)
+        if self.may_open:
             own_gap = _short_of(bound, benefit) if bound >= 1 else 0.0
             gap = own_gap if own_gap < gap + FAR else gap  # with no time to find the true bound, `bound` is loose
         bound_cents = max(benefit, math.floor(bound))
@@ -75,8 +73,6 @@ def _shortfall(result: Result, gap: float) -> Shortfall | None:
         return Shortfall.INTERRUPTED
     if gap > FAR and result.status is Status.STALLED:
         return Shortfall.TIGHT_LIMITS
-    if gap > FAR and result.barred_worth > _MUCH_OF_THE_GAP * gap * result.reach:
-        return Shortfall.BARRED
     if gap > FAR and result.status in (Status.OUT_OF_TIME, Status.SEARCHING):
         return Shortfall.OUT_OF_TIME if result.relaxation else Shortfall.UNRELAXED
-    return Shortfall.SET_ASIDE if _short_of(result.bound, result.reach) > FAR else None
+    return None
