@@ -1,4 +1,4 @@
-"""Lowers a walk's temperature, within every limit, so that it climbs towards the bound."""
+"""Simulated annealing: lowers a walk's temperature and tightens its penalty, so that it ends within every limit."""
 
 from collections.abc import Callable
 
@@ -6,114 +6,159 @@ import numpy as np
 
 from tearup_solver.deadline import Deadline
 from tearup_solver.hardness import Hardness
-from tearup_solver.problem import Integers
+from tearup_solver.mend import Mender
+from tearup_solver.problem import Flags, Integers
 from tearup_solver.walk import Walk
 
-# The first heat of a cooling over the last, before its quench. The first cooling does not know where to aim.
-_FIRST_RANGE, _RANGE = 8.0, 5.5
-_QUENCH = 0.2  # of a cooling: its end, in which the heat falls by the first range and the cushion goes
-_MELTED = 2.8  # times the best gap: the gap at which a cooling should start
-_SWEEPING_PER_CHOOSING, _MOST_LEVELS, _STEPS_PER_LEVEL = 1.5, 40, 6
+# Each is a value at these shares of a cooling, and changes geometrically between them.
+_SHARES = (0.0, 0.25, 0.8, 1.0)
+_HEAT = (1.0, 0.8, 0.2, 0.05)  # of the first
+_LOOSENESS = (30.0, 4.0, 0.3, 0.1)
+_SOFTNESS = (100.0, 30.0, 1.0, 0.2)
+_MARGIN = (1.0, 1.0, 0.7, 0.5)
+_FIRST_HEAT = 0.8
+_MELTED = 2.4  # times the last gap: the gap at which a cooling should start
+_SWEEPING_PER_CHOOSING, _MOST_LEVELS, _STEPS_PER_LEVEL = 3.0, 40, 10
 _FIRST_LEVELS, _LONGER = 6, 4.0
-_PROGRESS = 0.05  # of the gap, which a longer cooling must close
-_SHARE_OF_TIME = 0.97
-_FEWEST_SWEEPS, _MOST_SWEEPS, _LONGEST_STEP = 3, 100_000, 0.3  # in a step, which no deadline can cut short
+_PROGRESS = 0.02  # of the gap, which a longer cooling must close
+_SHARE_TO_LAND, _MOST_TO_LAND = 0.1, 0.35  # of a cooling
+_LANDING_HEAT, _LANDING_DARING, _STIFFENING, _LANDING_STEPS = 0.15, 4.0, 0.9, 30
+_FEWEST_SWEEPS, _MOST_SWEEPS, _LONGEST_STEP = 64, 100_000, 0.3  # in a step, which no deadline can cut short
+_TIGHTENING = 0.9
+_CHOOSE_EVERY = 10
+DEBUG = lambda *a: None
 
 
 class Cooler:
-    """`bound` is the most that the walk's quantities could be worth."""
+    """`bound` is the most that the walk's quantities could be worth. `gap` is that of its best within every limit.
 
-    def __init__(self, walk: Walk, bound: float, offer: Callable[[Integers], None], first_heat: float = 1.0) -> None:
-        self._walk, self._bound, self._offer = walk, bound, offer
-        self._choosing_seconds, self._sweeps, self._first_heat = 0.0, 5.0, first_heat
-        self._shape = np.ones(len(walk.heat))
-        self.gap, self._is_cold = self._gap_now(), False
+    `defeated` are the shared limits that the last cooling could not bring it within.
+    """
+
+    def __init__(self, walk: Walk, bound: float, offer: Callable[[Integers], None], seed: int) -> None:
+        self._walk, self._bound, self._offer, self._random = walk, bound, offer, np.random.default_rng(seed)
+        self._choosing_seconds, self._landing_seconds, self._sweeps = 0.0, 0.0, 64.0
+        self._first_heat, self._shape = _FIRST_HEAT, np.ones(len(walk.heat))
+        self.gap, self.defeated = np.inf, np.zeros(len(walk.model.minimum), dtype=np.bool_)
+        self._keep()
 
     def cool_once(self, deadline: Deadline) -> None:
-        self._cool(min(self._begin(deadline), _SHARE_OF_TIME * deadline.left), deadline)
-
-    def cool_to_the_end(self, deadline: Deadline) -> None:
-        """One slow cooling from `first_heat`. Several would each start hotter, and melt what the walk began with."""
-        self._begin(deadline)
-        self._cool_last(deadline)
+        self._cool(min(self._begin(deadline), deadline.left), deadline)
 
     def cool_until_stalled(self, deadline: Deadline) -> None:
         """Each cooling is longer than the last. The one that no longer one could follow takes all the time left."""
         seconds, last_gap = self._begin(deadline), np.inf
         while not deadline.passed and self.gap > 1e-11 * abs(self._bound):
-            if deadline.left < (1 + _LONGER) * seconds:
-                self._cool_last(deadline)
+            if deadline.left < (1 + _LONGER / 2) * seconds:
+                self._cool(deadline.left, deadline)
                 return
-            self._cool_and_aim(seconds, deadline)
+            self._cool(seconds, deadline)
             if self.gap >= (1 - _PROGRESS) * last_gap:
                 return
             seconds, last_gap = _LONGER * seconds, self.gap
 
     def _begin(self, deadline: Deadline) -> float:
         """The seconds that a first cooling should take."""
-        self._walk.harden()
-        self._set_heat(0.0)
-        self._choose(deadline)
+        watch = Deadline(np.inf)
+        self._walk.heat[:] = self._first_heat / 2
+        self._walk.measure(deadline)
+        self._choosing_seconds = watch.spent
         return _FIRST_LEVELS * (1 + _SWEEPING_PER_CHOOSING) * self._choosing_seconds
 
-    def _cool(self, seconds: float, deadline: Deadline, after_level: Callable[[], None] = lambda: None) -> None:
+    def _cool(self, seconds: float, deadline: Deadline) -> None:
         """The heat follows the clock, so a cooling ends cold and on time whatever share of the cores it gets."""
-        until, has_fresh_moves = Deadline(seconds, deadline), not self._is_cold
-        while not until.passed:
-            self._set_heat(until.spent / seconds)
-            if not has_fresh_moves and until.left > 2 * self._choosing_seconds:
-                self._choose(until)
-            level = Deadline(max(_SWEEPING_PER_CHOOSING * self._choosing_seconds, seconds / _MOST_LEVELS), until)
-            step_seconds, has_fresh_moves = level.left / _STEPS_PER_LEVEL, False
-            while not level.passed:
-                self._set_heat(until.spent / seconds)
-                self._step(step_seconds)
-            after_level()
-            self._keep()
-        self._is_cold = True
-
-    def _cool_and_aim(self, seconds: float, deadline: Deadline) -> None:
-        """Learns from this cooling where each group's next should start."""
+        whole = Deadline(seconds, deadline)
+        reserve = np.clip(1.5 * self._landing_seconds, _SHARE_TO_LAND * seconds, _MOST_TO_LAND * seconds)
         hardness = Hardness(self._walk)
-        trail: list[tuple[float, float]] = []  # each level's gap and heat
+        self._anneal(Deadline(seconds - reserve, deadline), hardness)
+        watch = Deadline(np.inf)
+        self.defeated = self._land(Deadline(max(whole.left, _MOST_TO_LAND * seconds), deadline))
+        self._landing_seconds = watch.spent
+        DEBUG('landed', self)
+        if not self.defeated.any():
+            self._quench(whole)
+        DEBUG('quenched', self)
+        if hardness.has_levels:
+            self._first_heat, self._shape = hardness.heat_at(_MELTED, self._shape), hardness.freezing_points()
 
-        def note_level() -> None:
-            trail.append((self._gap_now(), float(np.mean(self._walk.heat / self._shape))))
+    def _anneal(self, until: Deadline, hardness: Hardness) -> None:
+        seconds = until.left
+        self._walk.penalty.is_hard, self._walk.daring = False, 1.0
+        self._walk.penalty.slacken()
+        while until.left > self._choosing_seconds:
+            self._set(until.spent / seconds)
+            self._choose(until)
+            level = Deadline(max(_SWEEPING_PER_CHOOSING * self._choosing_seconds, seconds / _MOST_LEVELS), until)
+            step_seconds = level.left / _STEPS_PER_LEVEL
+            while not level.passed or (until.left <= 2 * self._choosing_seconds and not until.passed):
+                self._set(until.spent / seconds)
+                self._step(step_seconds)
             hardness.note_level()
+            self._keep()
+            DEBUG('level', self)
 
-        self._cool(seconds, deadline, note_level)
-        if trail:
-            gap, heat = min(trail, key=lambda level: abs(level[0] - _MELTED * self.gap))
-            self._first_heat = heat * float(np.clip(_MELTED * self.gap / max(gap, 1e-300), 0.3, 2.0))
-            self._shape = hardness.freezing_points()
+    def _land(self, deadline: Deadline) -> Flags:
+        """Stiffens the walls that are broken, and leaves what the walk cannot meet to the lattice."""
+        walk, model, walking = self._walk, self._walk.model, deadline.share(0.5)
+        is_walkable = ~model.is_exacting[walk.penalty.rows]
+        walk.heat[:], walk.daring = _LANDING_HEAT * self._first_heat * self._shape, _LANDING_DARING
+        for step in range(_LANDING_STEPS):
+            if not (walk.broken & is_walkable).any() or walking.passed:
+                break
+            walk.penalty.tighten(walk.broken & is_walkable, _TIGHTENING, _STIFFENING)
+            if step % _CHOOSE_EVERY == _CHOOSE_EVERY // 2:
+                self._choose(walking)
+            self._step(self._choosing_seconds / _STEPS_PER_LEVEL)
+            if step % 10 == 9: DEBUG('land %d' % step, self)
+        DEBUG('walked %d' % step, self)
+        quantity = walk.quantity.copy()
+        if model.broken(quantity).any():
+            seed = int(self._random.integers(2**62))
+            mender = Mender(model, walk.guide, quantity, quantity.astype(np.float64), model.capacity, seed)
+            mender.mend_shared(np.arange(len(walk.heat)), deadline)
+            walk.go_to(quantity)
+        self._keep()
+        return model.broken(quantity)
 
-    def _cool_last(self, deadline: Deadline) -> None:
-        self._cool(_SHARE_OF_TIME * deadline.left, deadline)
-        while not deadline.passed:
-            self._step(deadline.left / 2)
+    def _quench(self, until: Deadline) -> None:
+        """Uses up the room that is left in the shared limits, which are now hard."""
+        walk, seconds = self._walk, until.left
+        walk.penalty.is_hard, walk.daring = True, 1.0
+        if seconds < 1.5 * self._choosing_seconds:
+            return
+        walk.heat[:] = 2 * _HEAT[-1] * self._first_heat * self._shape
+        self._choose(until)
+        while not until.passed:
+            before = walk.quantity.copy()
+            walk.heat[:] = 2 * _HEAT[-1] * self._first_heat * self._shape * max(until.left / seconds, 0.05)
+            self._step(seconds / (2 * _STEPS_PER_LEVEL))
+            if walk.broken.any():  # a limit that was not watched
+                walk.go_to(before)
+                self._choose(until)
             self._keep()
 
-    def _set_heat(self, progress: float) -> None:
-        cooled, quenched = min(progress / (1 - _QUENCH), 1), float(np.clip((progress - 1) / _QUENCH + 1, 0, 1))
-        fall = (_RANGE if self._is_cold else _FIRST_RANGE) ** cooled * _FIRST_RANGE**quenched
-        self._walk.heat[:] = self._first_heat * self._shape / fall
-        self._walk.cushion = 1 - np.ceil(4 * quenched) / 4
+    def _set(self, progress: float) -> None:
+        def now(values: tuple[float, ...]) -> float:
+            return float(np.exp(np.interp(progress, _SHARES, np.log(values))))
+
+        penalty = self._walk.penalty
+        self._walk.heat[:] = self._first_heat * self._shape * now(_HEAT)
+        penalty.looseness, penalty.margin, penalty.softness[:] = now(_LOOSENESS), now(_MARGIN), now(_SOFTNESS)
 
     def _choose(self, deadline: Deadline) -> None:
         watch = Deadline(np.inf)
-        self._walk.choose_moves(range(len(self._walk.heat)), deadline)
+        self._walk.choose_moves(deadline)
         self._choosing_seconds = watch.spent
 
     def _step(self, seconds: float) -> None:
         watch = Deadline(np.inf)
         self._walk.step(round(self._sweeps))
-        change = np.clip(min(seconds, _LONGEST_STEP) / watch.spent, 0.5, 2)
+        change = np.clip(min(seconds, _LONGEST_STEP) / max(watch.spent, 1e-9), 0.5, 2)
         self._sweeps = float(np.clip(self._sweeps * change, _FEWEST_SWEEPS, _MOST_SWEEPS))
 
     def _keep(self) -> None:
-        if (gap := self._gap_now()) < self.gap:
+        walk = self._walk
+        gap = self._bound - walk.model.worth(walk.quantity)
+        if gap < self.gap and not walk.broken.any() and walk.model.allows(walk.quantity):
             self.gap = gap
-            self._offer(self._walk.quantity)
-
-    def _gap_now(self) -> float:
-        return self._bound - self._walk.model.worth(self._walk.quantity)
+            self._offer(walk.quantity)

@@ -18,8 +18,10 @@ from tearup_solver.problem import Floats
 
 _SHORT = 0.1  # of a whole step
 _LEAST_WIDTH = 1e-7  # that an equality is given, so that it has an inside
-_CUSHION = 2.0  # average contracts: what the room kept back in a limit is worth
-_PER_HALVING = 5.0  # more cushions, for a limit that is narrower than a contract
+_CUSHION = 0.7  # average contracts: what the room kept back in a limit is worth
+_PER_HALVING = 0.5  # more cushions, for a limit that is narrower than a contract
+import os
+_MARGIN, _MOST_MARGIN = float(os.environ.get("CS",0.3)), 0.4  # of a typical contract's use, and of the limit: kept back where groups share it
 _FIRST_PUSH = 300  # far from every bound, so that the few very large positions do not hold the first steps back
 
 
@@ -46,8 +48,11 @@ class Interior:
         self._unit = model.benefit_unit
         self._side, self._firsts = model.side.astype(np.float64), np.flatnonzero(np.diff(model.series, prepend=-1))
         reach = 1 + 2 * (model.magnitudes @ model.capacity)
-        self._low = np.append(np.zeros(model.size), np.maximum(model.minimum, -reach) - _LEAST_WIDTH)
-        high = np.append(model.capacity, np.minimum(model.maximum, reach) + _LEAST_WIDTH)
+        limits = np.array([np.maximum(model.minimum, -reach), np.minimum(model.maximum, reach)])
+        margins = np.clip(_MOST_MARGIN * limits * [[-1], [1]], 0, roomier * _MARGIN * model.typical_use) * (model.home < 0)
+        self._margins = np.hstack([np.zeros((2, model.size)), margins])
+        self._low = np.append(np.zeros(model.size), limits[0] + margins[0] - _LEAST_WIDTH)
+        high = np.append(model.capacity, limits[1] - margins[1] + _LEAST_WIDTH)
         self._room = np.tile((high - self._low) / 2, (2, 1))
         self._row_prices, self._series_prices = np.zeros(len(reach)), np.zeros(len(model.net))
         self._benefit = np.append(model.benefit / self._unit, np.zeros(len(reach)))
@@ -75,6 +80,7 @@ class Interior:
         """A copy of the last point that was far enough from every bound to have hardly felt them."""
         bare = copy(self._before_cushions or self)
         bare._floor = np.zeros_like(self._floor)
+        bare._low, bare._room = bare._low - self._margins[0], bare._room + self._margins
         return bare
 
     def step(self, *, landing: bool = False) -> None:

@@ -15,10 +15,12 @@ from tearup_solver.problem import Flags, Floats, Integers
 
 # Far more than a float sum can be off by, as a share of the sum of its terms' sizes.
 ROUNDING = 1e-11
-_CUSHION_PER_SHARER = 0.4
-_CUSHION_PER_DENSE_SHARER = 0.05  # such rows are nearly alike, so room in one is room in its neighbours
+_CUSHION_PER_SHARER = 0.03
+_CUSHION_PER_DENSE_SHARER = 0.02  # such rows are nearly alike, so room in one is room in its neighbours
 _FEWEST_DENSE = 32  # of one owner's rows: with fewer, gathering its legs takes longer than dense products save
 _NARROWEST = 32
+_MOST_WALKABLE_BITS = 8
+_THIN, _FINEST = 1e-4, 1e-15  # no value is larger than 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,7 @@ class Model:
     maximum: Floats
     net: Integers  # what buys less sells must come to in each series: zero, but for a part with legs held fixed
     source_row: Integers  # each row's number in the problem
+    benefit_unit: float  # the benefit of an average contract, in the whole model
 
     @property
     def size(self) -> int:
@@ -86,11 +89,6 @@ class Model:
         return np.asarray(covers & (np.bincount(owner, covers)[owner] >= _FEWEST_DENSE))
 
     @cached_property
-    def benefit_unit(self) -> float:
-        """The benefit of an average contract."""
-        return float(np.abs(self.benefit).mean()) or 1.0
-
-    @cached_property
     def home(self) -> Integers:
         """Each row's only group, or -1 if groups share it."""
         home = np.full(len(self.minimum), -1)
@@ -120,13 +118,61 @@ class Model:
         return np.asarray(np.log2(np.clip(self.typical_use / widths, 1, _NARROWEST)))
 
     @cached_property
+    def finest_play(self) -> Floats:
+        """For each row, well under the least by which two whole-number mixes of its values can differ."""
+        finest, thin = np.full(len(self.minimum), _FINEST), np.flatnonzero(self._is_thin)
+        cells = self.by_row[thin]
+        fractions, exponents = np.frexp(cells.data)
+        digits = np.abs(np.ldexp(fractions, 53)).astype(np.int64)
+        steps = np.ldexp((digits & -digits).astype(np.float64), exponents - 53)
+        finest[thin] = np.maximum(np.minimum.reduceat(steps, cells.indptr[:-1]) / 8, _FINEST)
+        return finest
+
+    @cached_property
+    def bits(self) -> Floats:
+        """To how many binary digits of a typical contract's use each row must be met."""
+        return np.asarray(np.log2(np.maximum(self.typical_use / np.maximum(self.widths, 8 * self.finest_play), 1)))
+
+    @cached_property
+    def is_exacting(self) -> Flags:
+        """The rows so thin that a walk's moves are all too long for them. Only a closest lattice point meets those."""
+        return self.bits > _MOST_WALKABLE_BITS
+
+    def legs_in(self, rows: Flags) -> Flags:
+        return np.bincount(self.by_row[np.flatnonzero(rows)].indices, minlength=self.size) > 0
+
+    @cached_property
+    def row_owner(self) -> Integers:
+        """That of its first leg."""
+        return self.owner[self.by_row.indices[self.by_row.indptr[:-1]]]
+
+    @cached_property
+    def uses(self) -> Columns:
+        return columns_of(self.matrix.indptr, self.matrix.indices, self.matrix.data)
+
+    @cached_property
+    def _is_thin(self) -> Flags:
+        return self.widths < _THIN
+
+    def usage(self, quantity: Integers) -> Floats:
+        """Exact for a thin row that is near its limits: each half of the values' digits sums with no rounding."""
+        usage, thin = self.by_row @ quantity, np.flatnonzero(self._is_thin)
+        cells = self.by_row[thin]
+        high = sparse.csr_array((np.rint(cells.data * 2**26) / 2**26, cells.indices, cells.indptr), cells.shape)
+        usage[thin] = high @ quantity + (cells - high) @ quantity
+        return np.asarray(usage)
+
+    @cached_property
     def columns(self) -> Columns:
-        """What a contract of each leg adds to each variable: the legs' quantities, and then the rows' usage."""
-        firsts, legs = self.matrix.indptr[:-1], np.arange(self.size)
-        variables = np.insert(self.matrix.indices + self.size, firsts, legs)
-        return columns_of(
-            self.matrix.indptr + np.arange(self.size + 1), variables, np.insert(self.matrix.data, firsts, 1)
-        )
+        """What a contract of each leg adds to each variable: the legs' quantities, and then the rows' usage.
+
+        The rows that groups share are left out.
+        """
+        is_own = (self.home >= 0)[self.matrix.indices]
+        starts = np.append(0, np.cumsum(is_own))[self.matrix.indptr]
+        variables = np.insert(self.matrix.indices[is_own] + self.size, starts[:-1], np.arange(self.size))
+        values = np.insert(self.matrix.data[is_own], starts[:-1], 1)
+        return columns_of(starts + np.arange(self.size + 1), variables, values)
 
     def span_of(self, group: int) -> slice:
         first, last = self.legs_by_group[group][[0, -1]]
@@ -183,8 +229,8 @@ class Model:
         side, capacity, owner = (values[legs] for values in (self.side, self.capacity, self.owner))
         group = np.unique(self.group[legs], return_inverse=True)[1]
         limits = self.minimum[rows] - fixed, self.maximum[rows] - fixed
-        sources = self.source_row[rows]
-        return Model(series, side, capacity, self.benefit[legs], owner, group, matrix, *limits, net, sources), rows
+        whole = self.source_row[rows], self.benefit_unit
+        return Model(series, side, capacity, self.benefit[legs], owner, group, matrix, *limits, net, *whole), rows
 
     def paying_for(self, priced: Flags, row_prices: Floats) -> "Model":
         """Without the `priced` rows. The legs pay for their use of those, and need not keep to them."""

@@ -45,6 +45,7 @@ def presolve(problem: Problem) -> tuple[Model, Integers]:
         maximum=maximum * scale,
         net=np.zeros(starts.sum(), dtype=np.int64),
         source_row=rows,
+        benefit_unit=float(np.abs(legs.benefit[kept]).sum() / max(len(kept), 1)) or 1.0,
     )
     return model, kept
 
@@ -56,7 +57,7 @@ def without(model: Model, barred: Flags) -> tuple[Model, Integers]:
     legs = Legs(model.series, model.side, np.where(barred, 0, model.capacity), model.benefit, model.owner, model.group)
     cells = model.matrix.tocoo()
     rest, kept = presolve(Problem(legs, Limits(cells.row, cells.col, cells.data, model.minimum, model.maximum)))
-    return replace(rest, source_row=model.source_row[rest.source_row]), kept
+    return replace(rest, source_row=model.source_row[rest.source_row], benefit_unit=model.benefit_unit), kept
 
 
 def _usable_capacity(legs: Legs, matrix: sparse.csr_array, limits: Limits) -> tuple[Integers, Floats, Floats]:

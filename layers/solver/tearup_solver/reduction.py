@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tearup_solver import clock
 from tearup_solver.deadline import Deadline
 from tearup_solver.kernels.arrays import NarrowTable, Table
 from tearup_solver.kernels.cholesky import factor
@@ -9,6 +10,7 @@ from tearup_solver.kernels.lattice import reduce_basis
 
 _MOST_STEPS = 50  # for each pair of vectors: rounding could make it cycle
 _STEPS_AT_ONCE = 20_000
+_WORK_PER_STEP, _WORK_PER_CELL = 3e-8, 3e-9
 
 
 def short_mixes(gram: Table, lovasz: float, deadline: Deadline | None = None) -> NarrowTable:
@@ -22,5 +24,6 @@ def short_mixes(gram: Table, lovasz: float, deadline: Deadline | None = None) ->
     for _ in range(0, _MOST_STEPS * size**2, _STEPS_AT_ONCE):
         if place[0] >= size or (deadline and deadline.passed):
             break
-        reduce_basis(gram, mix, inverses, place, lovasz, _STEPS_AT_ONCE)
+        steps = reduce_basis(gram, mix, inverses, place, lovasz, _STEPS_AT_ONCE)
+        clock.charge(steps * (_WORK_PER_STEP + _WORK_PER_CELL * place[1]))
     return mix

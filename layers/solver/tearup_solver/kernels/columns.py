@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from tearup_solver.kernels.arrays import Columns, Floats, Indices, Table
+from tearup_solver.kernels.arrays import Columns, Floats, Indices, Integers, Table
 from tearup_solver.native.calling import kernel
 
 
@@ -70,9 +70,12 @@ def squared_lengths(columns: Columns, play: Floats, out: Floats) -> None:
 
 
 @kernel
-def totals(columns: Columns, weights: Floats, out: Floats) -> None:
-    for column in range(len(out)):
-        total = 0.0
-        for cell in range(columns.starts[column], columns.starts[column + 1]):
-            total += columns.values[cell] * weights[columns.rows[cell]]
-        out[column] = total
+def combine_densely(columns: Columns, mixes: Columns, place: Integers, out: Table) -> None:
+    """Adds each mix of `columns` to its row of `out`. `place` is each of their rows' column there, or -1."""
+    for mix in range(len(out)):
+        for part in range(mixes.starts[mix], mixes.starts[mix + 1]):
+            column, times = mixes.rows[part], mixes.values[part]
+            for cell in range(columns.starts[column], columns.starts[column + 1]):
+                at = place[columns.rows[cell]]
+                if at >= 0:
+                    out[mix, at] += times * columns.values[cell]

@@ -7,17 +7,16 @@ from tearup_solver.native.calling import kernel
 
 
 @kernel
-def reduce_basis(basis: Table, mix: NarrowTable, inverses: Floats, place: Integers, lovasz: float, steps: int) -> None:
-    """Takes so many steps in reducing the rows of the lower triangle `basis`. `inverses` are those of its diagonal.
+def reduce_basis(basis: Table, mix: NarrowTable, inverses: Floats, place: Integers, lovasz: float, steps: int) -> int:
+    """Takes up to so many steps in reducing the rows of the lower triangle `basis`. `inverses` are those of its diagonal.
 
     `mix` starts as the identity, and ends with a short vector in each row as whole multiples of those given.
-    `place` is the vector at which it is and the furthest that it has reached. Both start at 1.
+    `place` is the vector at which it is and the furthest that it has reached. Both start at 1. Returns the steps.
     """
     k, reached = place[0], place[1]
-    for _ in range(steps):
-        if k >= len(basis):
-            break
-        reached = max(reached, k)
+    taken = 0
+    while taken < steps and k < len(basis):
+        taken, reached = taken + 1, max(reached, k)
         left = basis[k, k - 1] - np.rint(basis[k, k - 1] * inverses[k - 1]) * basis[k - 1, k - 1]
         if lovasz * basis[k - 1, k - 1] ** 2 > left**2 + basis[k, k] ** 2:
             _shorten(basis, mix, inverses, k, k - 1, reached)  # before a swap, only the nearest vector matters
@@ -27,6 +26,7 @@ def reduce_basis(basis: Table, mix: NarrowTable, inverses: Floats, place: Intege
             _shorten(basis, mix, inverses, k, 0, reached)
             k += 1
     place[0], place[1] = k, reached
+    return taken
 
 
 def _shorten(basis: Table, mix: NarrowTable, inverses: Floats, k: int, first: int, reached: int) -> None:

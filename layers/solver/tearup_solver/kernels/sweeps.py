@@ -1,20 +1,23 @@
 """Tries moves by Metropolis's rule.
 
-A move is a column of changes to variables: legs first, then limits. `room` has two entries for each variable: how far
-it can rise, and how far it can fall. A move has two ways, forwards and backwards.
+A move is a column of changes to variables: legs first, then one group's own limits. `room` has two entries for each
+variable: how far it can rise, and how far it can fall. A move has two ways, forwards and backwards.
+
+The limits that groups share may be broken, for a fine. That is the slow part to work out, so a move is first tried as if
+it only paid their prices (Christen and Fox's delayed acceptance).
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tearup_solver.kernels.arrays import Columns, Floats, Indices
+from tearup_solver.kernels.arrays import Columns, Floats, Indices, Table
 from tearup_solver.native.calling import kernel
 
 _HOPELESS = 11.0  # temperatures: a move that loses more is never taken
-_MOST_DOUBLINGS = 30
 _SPELL, _DRIFT = 64, 4  # sweeps; and how many more times one way than the other a move is made if it is going somewhere
 _SCATTER = np.uint64(0x9E3779B97F4A7C15)
+_CELLS_PER_TRY, _DENSE_PER_CELL = 10, 3
 _ONE = np.uint64(1)
 
 
@@ -22,10 +25,19 @@ class Moves(NamedTuple):
     """Most tries fail, and for the same reason as last time. So each way of a move remembers what last stopped it."""
 
     changes: Columns
-    gain: Floats
+    gain: Floats  # after paying the prices of the shared limits
+    shared: Table  # a row for each move, with what it uses of each shared limit
     stopper: Indices  # an entry of `room`
     needed: Floats  # of that entry
-    keenness: Floats  # the share of its turns that each move takes, within the limits
+    keenness: Floats  # the share of its turns that each move takes
+
+
+class Shared(NamedTuple):
+    """The terms of the fine. Each is its weight times the square of how far it is out of range, in temperatures."""
+
+    above: Floats  # how far it can rise within its range
+    below: Floats
+    weight: Floats
 
 
 class Turns(NamedTuple):
@@ -36,7 +48,7 @@ class Turns(NamedTuple):
     drawn: Indices  # ways
 
 
-def _next(state: np.uint64) -> np.uint64:
+def next_random(state: np.uint64) -> np.uint64:
     state ^= state << np.uint64(13)
     state ^= state >> np.uint64(7)
     return state ^ (state << np.uint64(17))
@@ -51,12 +63,10 @@ def _entry(variable: np.uint32, change: float) -> np.uint64:
     return np.uint64(2) * np.uint64(variable) + np.uint64(change < 0)
 
 
-def _stopped_at(changes: Columns, move: int | np.uint64, times: float, room: Floats, variables: int) -> np.int64:
-    """The first cell that has no room, among those of the first so many variables. -1 if they all have."""
+def _stopped_at(changes: Columns, move: int | np.uint64, times: float, room: Floats) -> np.int64:
+    """The first cell that has no room. -1 if they all have."""
     for cell in range(np.uint64(changes.starts[move]), np.uint64(changes.starts[move + _ONE])):
         change = times * changes.values[cell]
-        if changes.rows[cell] >= variables:
-            break
         if room[_entry(changes.rows[cell], change)] < abs(change):
             return np.int64(cell)
     return np.int64(-1)
@@ -101,16 +111,38 @@ def _draw(moves: Moves, turns: Turns, state: np.uint64) -> np.uint64:
     return count
 
 
+def _fine_after(uses: Floats, times: float, shared: Shared) -> float:
+    total = 0.0
+    for at in range(len(uses)):
+        change = times * uses[at]
+        breach = max(change - shared.above[at], -change - shared.below[at], 0.0)
+        total += shared.weight[at] * breach * breach
+    return total
+
+
+def _use(uses: Floats, times: float, shared: Shared) -> None:
+    for at in range(len(uses)):
+        shared.above[at] -= times * uses[at]
+        shared.below[at] += times * uses[at]
+
+
 @kernel
-def sweep_within(moves: Moves, turns: Turns, room: Floats, temperature: float, sweeps: int, seed: int) -> None:
-    """Gives each move `sweeps` turns, and breaks no limit."""
-    state = np.uint64(seed) | _ONE
-    for sweep in range(sweeps):
-        if sweep % _SPELL == 0:
-            if sweep:
+def sweep(
+    moves: Moves, turns: Turns, room: Floats, shared: Shared, temperature: float, daring: float, sweeps: int, seed: int
+) -> int:
+    """Gives each move `sweeps` turns. Returns how many cells it read, as a measure of its work.
+
+    The first test is at `daring` times the temperature, so that a costly move can show that it saves a fine.
+    """
+    first_test, deferred = daring * temperature, (1 - 1 / daring) / temperature
+    state, cells = np.uint64(seed) | _ONE, 0
+    fine = _fine_after(moves.shared[0], 0.0, shared)
+    for number in range(sweeps):
+        if number % _SPELL == 0:
+            if number:
                 _learn(moves, turns)
-            _begin_spell(moves, turns, temperature)
-        state = _next(state)
+            _begin_spell(moves, turns, first_test)
+        state = next_random(state)
         for turn in range(_draw(moves, turns, state)):
             way = np.uint64(turns.drawn[turn])
             if room[moves.stopper[way]] < moves.needed[way]:
@@ -118,62 +150,21 @@ def sweep_within(moves: Moves, turns: Turns, room: Floats, temperature: float, s
             move, first = way >> _ONE, 1.0 - 2.0 * (way & _ONE)
             times = first
             while True:
-                cell = _stopped_at(moves.changes, move, times, room, len(room))
+                cell = _stopped_at(moves.changes, move, times, room)
+                cells += _CELLS_PER_TRY + np.int64(moves.changes.starts[move + _ONE] - moves.changes.starts[move])
                 if cell >= 0:
                     if times == first:
                         _remember(moves, way, cell, times)
                     break
+                after, state = _fine_after(moves.shared[move], times, shared), next_random(state)
+                cells += len(shared.above) // _DENSE_PER_CELL
+                if not _accepts(after - fine - times * moves.gain[move] * deferred, state):
+                    break
                 _make(moves.changes, move, times, room)
+                _use(moves.shared[move], times, shared)
                 turns.made[way] += 1
-                times, state = 2 * times, _next(state)
+                fine, times, state = after, 2 * times, next_random(state)
                 # Now and then it goes on, twice as far.
-                if state & np.uint64(3) != 0 or not _accepts(-times * moves.gain[move] / temperature, state):
+                if state & np.uint64(3) != 0 or not _accepts(-times * moves.gain[move] / first_test, state):
                     break
-
-
-@kernel
-def sweep_paying(
-    moves: Moves, room: Floats, fines: Floats, legs: int, temperature: float, sweeps: int, seed: int
-) -> None:
-    """The same, but limits can be broken. A variable's `fines` are for a unit over and under, then for any such."""
-    state, ways = np.uint64(seed) | _ONE, np.uint64(0)
-    for _ in range(sweeps):
-        for move in range(np.uint64(len(moves.gain))):
-            if not move & np.uint64(63):
-                ways = state = _next(state)
-            backwards, ways = ways & _ONE, ways >> _ONE
-            way = move + move + backwards
-            if room[moves.stopper[way]] < moves.needed[way]:
-                continue
-            times = first = -1.0 if backwards else 1.0
-            for _ in range(_MOST_DOUBLINGS):
-                cell = _stopped_at(moves.changes, move, times, room, legs)
-                if cell >= 0:
-                    if times == first:
-                        _remember(moves, way, cell, times)
-                    break
-                loss = _fine(moves.changes, move, times, room, fines) - times * moves.gain[move]
-                state = _next(state)
-                if not _accepts(loss / temperature, state):
-                    break
-                _make(moves.changes, move, times, room)
-                times *= 2
-                if loss > -temperature and state & np.uint64(3) != 0:
-                    break
-
-
-def _fine(changes: Columns, move: int, times: float, room: Floats, fines: Floats) -> float:
-    total = 0.0
-    for cell in range(np.uint64(changes.starts[move]), np.uint64(changes.starts[move + _ONE])):
-        rise, change = _entry(changes.rows[cell], 0.0), times * changes.values[cell]
-        up, down = room[rise], room[rise + _ONE]
-        if min(up - max(change, 0.0), down + min(change, 0.0)) < 0:
-            at = rise + rise
-            total += _extra_fine(up, up - change, fines[at], fines[at + np.uint64(2)])
-            total += _extra_fine(down, down + change, fines[at + _ONE], fines[at + np.uint64(3)])
-    return total
-
-
-def _extra_fine(room_before: float, room_after: float, for_each_unit: float, flat: float) -> float:
-    units = min(room_before, 0.0) - min(room_after, 0.0)
-    return for_each_unit * units + flat * (int(room_after < 0) - int(room_before < 0))
+    return cells + sweeps * len(moves.gain)

@@ -1,0 +1,139 @@
+"""Looks for a cheap lattice point in a box.
+
+Babai's nearest plane finds a point near the aim, and a descent along the basis improves it. Where the point is still
+outside the box, the aim shifts inwards and the fine grows, as in the feasibility pump and Feasibility Jump.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tearup_solver.kernels.arrays import Floats, Table
+from tearup_solver.kernels.sweeps import next_random
+from tearup_solver.native.calling import kernel
+
+_FIRST_FINE, _FINE_GROWTH, _FINE_MEMORY = 2.0, 1.4, 0.9  # in temperatures, for a play outside the box
+_SOFT_SQUARE = 0.5  # temperatures for a soft variable that is a play outside, growing with the square
+_SHIFT, _SHIFT_MEMORY, _NOISE = 0.5, 0.92, 0.6  # the first and last are in plays
+_MOST_DESCENTS = 6
+
+
+class Box(NamedTuple):
+    """Each array has a place for each variable."""
+
+    low: Floats
+    high: Floats
+    aim: Floats
+    play: Floats  # how far it can be expected to vary
+    cost: Floats  # of a unit more, in temperatures
+    softness: Floats  # 1 if it only pays for being outside, and 0 if it must be inside
+
+
+class Scratch(NamedTuple):
+    point: Floats
+    target: Floats
+    shift: Floats
+    fine: Floats
+    slope: Floats
+    square: Floats
+
+
+@kernel
+def search_box(
+    steps: Table, duals: Table, box: Box, scratch: Scratch, best: Floats, rounds: int, patience: int, seed: int
+) -> int:
+    """Leaves the best point in `best`. Returns the rounds taken, negated if no point was inside.
+
+    The first rows of `steps` are a reduced basis, and `duals` are their Gram-Schmidt vectors over their squared
+    lengths. It ends `patience` rounds after the first point that is inside.
+    """
+    point, state = scratch.point, np.uint64(seed) | np.uint64(1)
+    point[:] = 0.0
+    scratch.shift[:] = 0.0
+    scratch.fine[:] = _FIRST_FINE
+    least, found_at = 1e300, -1
+    for round_ in range(rounds):
+        if round_:
+            state = _set_target(box, scratch, _NOISE * (round_ > 1), state)
+            for _ in range(2 if round_ == 1 else 1):  # the numbers of a second pass are smaller, and so more exact
+                _nearest_plane(steps, duals, scratch.target, point)
+        energy = _descend(steps, box, scratch)
+        if _learn(box, scratch) and energy < least:
+            least, found_at = energy, round_ if found_at < 0 else found_at
+            for at in range(len(point)):
+                best[at] = point[at]
+        if 0 <= found_at <= round_ - patience:
+            return round_ + 1
+    return rounds if found_at >= 0 else -rounds
+
+
+def _set_target(box: Box, scratch: Scratch, noise: float, state: np.uint64) -> np.uint64:
+    for at in range(len(box.aim)):
+        state = next_random(state)
+        reach = min(box.play[at], box.high[at] - box.low[at])
+        jitter = noise * reach * (float(state >> np.uint64(48)) / 32768 - 1)
+        scratch.target[at] = min(max(box.aim[at] + scratch.shift[at] + jitter, box.low[at]), box.high[at])
+    return state
+
+
+def _nearest_plane(steps: Table, duals: Table, target: Floats, point: Floats) -> None:
+    for plane in range(len(duals) - 1, -1, -1):
+        dual, height = duals[plane], 0.0
+        for at in range(len(point)):
+            height += (target[at] - point[at]) * dual[at]
+        if abs(height) > 0.5:
+            _add(steps[plane], np.rint(height), point)
+
+
+def _add(step: Floats, times: float, point: Floats) -> None:
+    for at in range(len(point)):
+        point[at] += times * step[at]
+
+
+def _descend(steps: Table, box: Box, scratch: Scratch) -> float:
+    for at in range(len(box.play)):
+        fine = scratch.fine[at] if box.softness[at] == 0 else _FIRST_FINE
+        scratch.slope[at] = abs(box.cost[at]) + fine / box.play[at]
+        scratch.square[at] = _SOFT_SQUARE * box.softness[at] / box.play[at] ** 2
+    energy = _energies(steps[0], 0.0, box, scratch)[0]
+    for _ in range(_MOST_DESCENTS):
+        before = energy
+        for step in steps:
+            forwards, backwards = _energies(step, 1.0, box, scratch)
+            times = 1.0 if forwards < backwards else -1.0
+            after = min(forwards, backwards)
+            while after < energy - 1e-9 * (1 + abs(energy)):
+                _add(step, times, scratch.point)
+                energy, times = after, 2 * times
+                after = _energies(step, times, box, scratch)[0]
+        if energy == before:
+            break
+    return energy
+
+
+def _energies(step: Floats, times: float, box: Box, scratch: Scratch) -> tuple[float, float]:
+    """Costs and fines after so many times the step, and after its opposite. Any breach counts for half a play more."""
+    forwards = backwards = 0.0
+    for at in range(len(step)):
+        one, other = scratch.point[at] + times * step[at], scratch.point[at] - times * step[at]
+        one_out = max(box.low[at] - one, one - box.high[at], 0.0)
+        other_out = max(box.low[at] - other, other - box.high[at], 0.0)
+        slope, square, flat = scratch.slope[at], scratch.square[at], 0.5 * box.play[at]
+        forwards += box.cost[at] * one + slope * (one_out + flat * (one_out > 0)) + square * one_out * one_out
+        backwards += box.cost[at] * other + slope * (other_out + flat * (other_out > 0)) + square * other_out * other_out
+    return forwards, backwards
+
+
+def _learn(box: Box, scratch: Scratch) -> bool:
+    """Whether the point is inside."""
+    is_inside = True
+    for at in range(len(box.play)):
+        value = scratch.point[at]
+        way_in = int(value < box.low[at]) - int(value > box.high[at])
+        scratch.shift[at] = _SHIFT_MEMORY * scratch.shift[at] + _SHIFT * box.play[at] * way_in
+        if way_in and not box.softness[at]:
+            scratch.fine[at] *= _FINE_GROWTH
+            is_inside = False
+        else:
+            scratch.fine[at] = _FIRST_FINE + _FINE_MEMORY * (scratch.fine[at] - _FIRST_FINE)
+    return is_inside
