@@ -1,9 +1,13 @@
 """An upper bound that holds for any prices on the limits, however they were found."""
 
+import math
+
 import numpy as np
 
 from tearup_solver.model import Model
 from tearup_solver.problem import Floats, Integers
+
+_EPSILON = 2.0**-52  # twice the share by which one operation on floats can be off
 
 
 def usable(model: Model, row_prices: Floats) -> Floats:
@@ -13,14 +17,23 @@ def usable(model: Model, row_prices: Floats) -> Floats:
 
 
 def upper_bound(model: Model, row_prices: Floats) -> float:
-    """Weak duality: charge each leg for its use of the limits, drop them, and refund the limits at those prices."""
+    """Weak duality: charge each leg for its use of the limits, drop them, and refund the limits at those prices.
+
+    Each step is allowed the most that it could have been rounded by, as in Neumaier and Shcherbina's safe bounds.
+    """
     row_prices = usable(model, row_prices)
-    refund = row_prices * np.where(row_prices > 0, model.maximum, np.where(row_prices < 0, model.minimum, 0.0))
-    gain, series_prices = _cleared(model, row_prices)
-    refund = np.append(refund, series_prices * model.net)
-    total = (np.maximum(gain, 0) * model.capacity).sum() + refund.sum()
-    terms = ((np.abs(model.benefit) + np.abs(row_prices) @ model.magnitudes) * model.capacity).sum()
-    return float(total + 1e-13 * (terms + np.abs(refund).sum()))
+    with np.errstate(over="ignore", invalid="ignore"):
+        gain, series_prices = _cleared(model, row_prices)
+        charges = (np.diff(model.matrix.indptr) + 2) * (np.abs(row_prices) @ model.magnitudes)
+        most_gain = gain + _EPSILON * (charges + np.abs(model.benefit) + np.abs(gain))
+        limits = np.where(row_prices > 0, model.maximum, np.where(row_prices < 0, model.minimum, 0.0))
+        terms = np.concatenate(
+            [np.maximum(most_gain, 0) * model.capacity, row_prices * limits, series_prices * model.net]
+        )
+        size = float(np.abs(terms).sum())
+    if not math.isfinite(size):
+        return math.inf
+    return math.fsum(terms[terms != 0].tolist()) + 4 * _EPSILON * size
 
 
 def reduced_benefit(model: Model, row_prices: Floats) -> Floats:
