@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tearup_solver import cbc
+from tearup_solver import cbc, clock
 from tearup_solver.best import Best
 from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
@@ -13,6 +13,7 @@ _LEGS = 60
 _SECONDS_EACH = 0.5
 _PARTS_PER_CORE = 2  # in a batch
 _WORTHWHILE = 0.005  # of the gap, from one batch
+_SECONDS_PER_CELL = 1e-8  # of the whole model, to cut a part out of it and to check the answer
 
 
 def polish(model: Model, best: Best, leg_gains: Floats, crew: Crew, seed: int, deadline: Deadline) -> None:
@@ -20,6 +21,7 @@ def polish(model: Model, best: Best, leg_gains: Floats, crew: Crew, seed: int, d
     random = np.random.default_rng(seed)
 
     def improved(legs: Integers, start: Integers) -> Integers | None:
+        clock.charge(_SECONDS_PER_CELL * model.matrix.nnz)
         part, _ = model.part(legs, start, model.by_row @ start)
         return cbc.branch(part, Deadline(_SECONDS_EACH, within=deadline), part.worth(start[legs])).quantity
 
