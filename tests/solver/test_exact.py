@@ -3,7 +3,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from tearup_solver.exact import sums_to_within
+from tearup_solver.exact import exact_sum, rounded_up, sums_to_within
 
 
 @pytest.mark.parametrize("most_contracts", [10, 10**9, 2**53])
@@ -14,6 +14,8 @@ def test_a_sum_is_within_a_limit_just_when_it_is_so_in_fractions(most_contracts)
         counts = random.integers(most_contracts, size=size)
         total = sum(Fraction(value) * count for value, count in zip(values.tolist(), counts.tolist(), strict=True))
 
+        assert exact_sum(values, counts) == total
+        assert np.nextafter(rounded_up(total), -np.inf).item() < total <= rounded_up(total)
         for limit in (float(total), *np.nextafter(float(total), [-np.inf, np.inf]).tolist()):
             assert sums_to_within(values, counts, -np.inf, limit) == (total <= limit)
             assert sums_to_within(values, counts, limit, np.inf) == (total >= limit)

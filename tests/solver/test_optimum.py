@@ -43,6 +43,13 @@ def test_a_limit_finer_than_cbcs_tolerance_is_still_solved_and_proven():
     assert (proposal.benefit_cents, proposal.bound_cents, proposal.gap) == (102_700, 102_700, 0)
 
 
+def test_an_equality_over_hundreds_of_millions_of_contracts_is_solved_to_the_last_one():
+    """CBC calls $4,900,162,460 optimal."""
+    proposal = against_a_firm_with_no_limits([(130_305_035, 19), (187_640_703, 17)], (0, 0, [491, -502]))
+
+    assert (proposal.benefit_cents, proposal.bound_cents, proposal.gap) == (490_018_133_800, 490_018_133_800, 0)
+
+
 def test_a_fraction_of_a_contract_that_would_make_room_is_not_in_the_bound():
     proposal = against_a_firm_with_no_limits([(900_000, 1), (5, 1)], ("-0.01", "0.01", ["0.000001", 1e9]))
 

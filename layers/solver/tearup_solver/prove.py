@@ -1,84 +1,78 @@
-"""The best quantities of a small model, with a proof.
+"""The best quantities of a small model with a proof, or else as tight a bound as can be shown in the time.
 
-CBC keeps a limit only to within a tolerance, and where one contract uses a hundred million times as much of it as
-another, that lets whole contracts through. So an answer that breaks a limit is split away: its largest leg in that
-limit must trade less, the same or more. A leg held at one quantity leaves the limit, which is then scaled afresh.
+Two trees take turns, for twice as long each round: one on the legs, and one on a reduced basis. Either's bound is true.
+CBC is asked only for quantities, as it calls some optimal that are not.
 """
 
-from dataclasses import replace
+from itertools import count
 
-import numpy as np
-from scipy import sparse
-
-from tearup_solver import cbc
 from tearup_solver.best import Best
 from tearup_solver.deadline import Deadline
-from tearup_solver.model import ROUNDING, Model
-from tearup_solver.problem import Integers
+from tearup_solver.model import Model
+from tearup_solver.proof.integer_program import IntegerProgram
+from tearup_solver.proof.reformulation import reformulated
+from tearup_solver.proof.tree import Tree
 
-Box = tuple[Integers, Integers]  # the least and the most of each leg
+_FIRST_SECONDS = 0.05  # of a turn
+_ROUNDS_PER_CBC, _TURNS_FOR_CBC = 3, 4  # it starts afresh each time, so it runs seldom and for long
+_TURNS_TO_REDUCE = 4
+_NARROWER = 4  # times the gap for which a basis was reduced: what beats the incumbent has another shape by then
+_SMALL_GAP = 1e-4
+# The seconds of a turn from which a round is judged, and the share of the gap that it must then close.
+_PACE_AT_SMALL_GAP, _PACE = (0.4, 0.3), (3.0, 0.03)
 
 
 def prove(model: Model, best: Best, deadline: Deadline) -> None:
-    """Offers what it finds, and tells `best` if nothing can be better."""
-    boxes = [(np.zeros_like(model.capacity), model.capacity)]
-    while boxes:
-        if deadline.passed or (smaller := _search(model, boxes.pop(), best, deadline)) is None:
+    """Offers `best` the quantities that it finds and the bounds that it shows, while the gap is closing."""
+    proof = _Proof(model, best, deadline)
+    for number in count():
+        gap, seconds = best.gap, _FIRST_SECONDS * 2**number
+        proof.branch_on_legs(seconds)
+        proof.branch_on_mixes(seconds)
+        if number % _ROUNDS_PER_CBC == 1:
+            proof.ask_cbc(_TURNS_FOR_CBC * seconds)
+        judged_from, share = _PACE_AT_SMALL_GAP if best.gap < _SMALL_GAP else _PACE
+        if proof.is_over or (seconds >= judged_from and gap - best.gap <= share * gap):
             return
-        boxes += smaller
-    best.prove()
 
 
-def _search(model: Model, box: Box, best: Best, deadline: Deadline) -> list[Box] | None:
-    """The boxes within this one that are still to be searched. None if CBC could not tell."""
-    low, high = box
-    if not (free := np.flatnonzero(low < high)).size:
-        best.offer(low)
-        return []
-    if (part := _within(model, box, free)) is None:
-        return []
-    # CBC must find the best so far again, as "nothing is better" and "nothing fits" read alike.
-    found, is_final = cbc.branch(
-        part, deadline, best.benefit * (1 - 1e-7) - model.worth(low) if best.benefit else -np.inf
-    )
-    if found is None:
-        holds_best = ((low <= best.quantity) & (best.quantity <= high)).all()
-        if is_final and holds_best:  # CBC is wrong
-            return _split(box, free[np.argmax(part.magnitudes.sum(axis=0))], best.quantity)
-        return [] if is_final else None
-    quantity = low.copy()
-    quantity[free] += found
-    best.offer(quantity)
-    if model.allows(quantity) or (is_final and model.worth(quantity) <= best.benefit):
-        return [] if is_final else None
-    sizes = model.magnitudes[np.flatnonzero(model.broken(quantity))][:, free].sum(axis=0)
-    return _split(box, free[np.argmax(sizes)], quantity)
+class _Proof:
+    def __init__(self, model: Model, best: Best, deadline: Deadline) -> None:
+        self._model, self._best, self._deadline = model, best, deadline
+        self._program = IntegerProgram.of(model)
+        self._on_legs = Tree(self._program, best)
+        self._on_mixes: Tree | None = None
+        self._gap_at_reduction = 0.0
+        self._is_cbc_done = False
 
+    @property
+    def is_over(self) -> bool:
+        return self._best.reason is not None or self._deadline.passed
 
-def _within(model: Model, box: Box, free: Integers) -> Model | None:
-    """The model of what the free legs trade over their least. None if the other legs leave no way to fit."""
-    low, high = box
-    part, rows = model.part(free, low, model.by_row @ low)
-    net = model.net - model.per_series(model.side * low).astype(np.int64)
-    series = np.unique(model.series[free])
-    if np.delete(model.broken(low), rows).any() or np.delete(net, series).any():
-        return None
-    usage, error = (model.by_row @ low)[rows], 1e-4 * ROUNDING * (model.magnitudes @ low)[rows]
-    scale = 2.0 ** -np.ceil(np.log2(part.magnitudes.max(axis=1).toarray().ravel())) if len(rows) else usage
-    return replace(
-        part,
-        capacity=(high - low)[free],
-        matrix=(sparse.diags_array(scale, shape=(len(rows), len(rows))) @ part.matrix).tocsc(),
-        minimum=(model.minimum[rows] - usage - error) * scale,
-        maximum=(model.maximum[rows] - usage + error) * scale,
-        net=net[series],
-    )
+    def branch_on_legs(self, seconds: float) -> None:
+        self._on_legs.grow(Deadline(seconds, within=self._deadline))
 
+    def branch_on_mixes(self, seconds: float) -> None:
+        if not self.is_over and (not self._on_mixes or _NARROWER * self._best.gap < self._gap_at_reduction):
+            self._reduce(Deadline(_TURNS_TO_REDUCE * seconds, within=self._deadline))
+        if not self.is_over and self._on_mixes:
+            self._on_mixes.grow(Deadline(seconds, within=self._deadline))
 
-def _split(box: Box, leg: int, quantity: Integers) -> list[Box]:
-    boxes, at = [], quantity[leg]
-    for least, most in ((at + 1, box[1][leg]), (box[0][leg], at - 1), (at, at)):
-        if least <= most:
-            boxes.append((low := box[0].copy(), high := box[1].copy()))
-            low[leg], high[leg] = least, most
-    return boxes
+    def ask_cbc(self, seconds: float) -> None:
+        if self.is_over or self._is_cbc_done:
+            return
+        from tearup_solver import cbc
+
+        deadline = Deadline(seconds, within=self._deadline)
+        quantity, self._is_cbc_done = cbc.branch(self._model, deadline, self._best.benefit)
+        if quantity is not None:
+            self._best.offer(quantity)
+
+    def _reduce(self, deadline: Deadline) -> None:
+        box = self._on_legs.root(deadline)
+        if box is None:
+            self._best.prove()
+            return
+        program = reformulated(self._program, box, deadline)
+        if program:
+            self._on_mixes, self._gap_at_reduction = Tree(program, self._best), self._best.gap
