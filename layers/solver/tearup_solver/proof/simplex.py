@@ -56,7 +56,7 @@ class Simplex:
     def relax(self, box: Box, deadline: Deadline) -> Relaxed:
         """If it is cut short, the prices are those that it had come to."""
         if self._pivots > _PIVOTS_PER_COLUMN * self._columns:
-            self._refresh()
+            self._refresh(deadline)
         self._origin = self._program.variables_at(box.low[: self._columns])
         self._low, self._high = self._in_floats(box.low), self._in_floats(box.high)
         for _ in range(_PIVOTS_PER_COLUMN * len(self._scales)):
@@ -167,14 +167,14 @@ class Simplex:
         self._others: Integers = np.arange(self._columns)
         self._basic: Integers = np.arange(self._columns, len(self._scales))
 
-    def _refresh(self) -> None:
+    def _refresh(self, deadline: Deadline) -> None:
         """Comes to the same basis from the program's own numbers, which sheds the rounding of earlier pivots."""
         columns = np.sort(self._basic[self._basic < self._columns])
         rows = self._others[self._others >= self._columns] - self._columns
         self._reset()
         for column in columns:
             sizes = np.abs(self._tableau[rows, column])
-            if sizes.any():
+            if sizes.any() and not deadline.passed:
                 self._pivot(rows[sizes.argmax()], column)
                 rows = np.delete(rows, sizes.argmax())
         self._pivots = 0
