@@ -1,10 +1,9 @@
 """Finds the day's proposal. It runs from a container image, as it needs CBC, SciPy and the compiled kernels."""
 
-from aws_lambda_powertools.metrics import MetricUnit
 from aws_lambda_powertools.utilities.parser import parse
 from aws_lambda_powertools.utilities.typing import LambdaContext
 
-from tearup.service.lambdas import Event, Step, count, metrics, observed
+from tearup.service.lambdas import Event, Step, count, observed
 from tearup.service.steps.solving import Solver
 
 
@@ -20,6 +19,5 @@ def handler(event: Event, context: LambdaContext) -> Event:
     elif solver:
         workers = solver.solve()
     if solver and solver.kept and not workers:
-        metrics.add_metric("Gap", MetricUnit.Percent, 100 * solver.kept.gap)
         count("Contracts", solver.kept.contracts)
     return {"Error": "", "shared": bool(workers), "workers": workers}

@@ -26,7 +26,7 @@ _ADVICE = {
     "MissingPrices": "Today's compression has no usable prices. Run `tearup ops prices`, which says what is next.",
     "FailedMail": "SES did not take a message. Check its quota and the sender, and run `tearup ops redrive`.",
     "HouseFailed": "A PCS or CGM step failed, or the day has no positions. Read the house function's log.",
-    "LargeGap": "The proposal is far from its bound. It is valid. See the gap in `tearup ops status`.",
+    "LargeGap": "The proposal is far from its bound. It is valid. `tearup ops status` says why.",
     "WrongTokens": "Many wrong approval tokens were sent. `tearup ops status` shows by which firm. Call that firm.",
 }
 
