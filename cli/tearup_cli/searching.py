@@ -11,6 +11,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
+from tearup.domain.shortfall import explained
 from tearup_cli.warnings import note, warn
 
 if TYPE_CHECKING:
@@ -20,9 +21,9 @@ if TYPE_CHECKING:
 
 
 class ProgressLine:
-    """One line that is redrawn, and is gone at the end. `ends` is on the clock of `time.monotonic`."""
+    """One line that is redrawn, and is gone at the end. `ends` is on the clock of `time.monotonic`, if known."""
 
-    def __init__(self, stage: str, ends: float) -> None:
+    def __init__(self, stage: str, ends: float | None) -> None:
         self._text, self._ends = stage.capitalize(), ends
         self.is_seen = sys.stdout.isatty() and sys.stderr.isatty()
 
@@ -44,6 +45,8 @@ class ProgressLine:
         return Live(console=console, get_renderable=self._line, transient=True, redirect_stdout=False)
 
     def _line(self) -> str:
+        if self._ends is None:
+            return self._text
         return f"{self._text}, {max(0.0, self._ends - time.monotonic()):.0f} s left at most"
 
 
@@ -76,5 +79,5 @@ def bound_of(solved: Proposal | Offer) -> str:
 
 
 def explain(proposal: Proposal) -> None:
-    if proposal.shortfall:
-        warn(proposal.shortfall.explained("--seconds"))
+    more_time = "--work" if proposal.log and proposal.log.budget.work else "--seconds"
+    warn(explained(proposal.shortfall, proposal.blamed, more_time))

@@ -3,6 +3,8 @@ import pytest
 from tearup.domain.listing import UNPRICED
 from tearup.domain.proposal import Proposal
 from tearup.domain.series import SeriesArray
+from tearup.domain.shortfall import BlamedLimit, Shortfall
+from tearup.domain.solve_log import Budget, Objective, SolveLog, StageEnd
 from tearup.errors import Refused
 from tearup.formats import parquet, stored
 from tests.builders import call, integers, prices, put, submission
@@ -42,6 +44,17 @@ def test_a_proposal_comes_back_whole():
     assert {firm: qty.tolist() for firm, qty in loaded.traded_qty.items()} == {"A": [0, -3], "B": [3], "C": [0]}
     assert (loaded.benefit_cents, loaded.bound_cents, loaded.gap, loaded.seed) == (10**30, 10**31, 0.9, 2**63)
     assert (loaded.trading_firms, loaded.contracts) == (["A", "B"], 6)
+
+
+def test_a_proposals_blame_and_log_come_back_whole():
+    stage = StageEnd("some stage", 1.5, 1.25, 40, 7, 10.5, 12.0, ("0:2", "1:cost"), 3)
+    log = SolveLog(1, Budget(work=2.5, gap_target=0.001), Objective.NORMALISED, "stalled", (stage,))
+    blamed = BlamedLimit("A", "=gamma", 2), BlamedLimit("B", "cost")
+    proposal = Proposal({"A": integers([0])}, 0, 9, 1.0, 1, Shortfall.TIGHT_LIMITS, blamed=blamed, log=log)
+
+    loaded = stored.load_proposal(stored.dump_proposal(proposal))
+
+    assert (loaded.blamed, loaded.log) == (blamed, log)
 
 
 def test_a_file_from_a_later_release_is_refused(monkeypatch):

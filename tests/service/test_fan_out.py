@@ -60,6 +60,10 @@ def test_a_lost_worker_and_a_lost_firms_function_cost_only_their_share(day, sett
         for version in bucket.versions(places.proposal(day.date, 1))
     )
     assert day.cycle.offer.benefit_cents == merged.benefit_cents > max(one.benefit_cents for one in earlier)
+    lead = earlier[0].log
+    assert (lead.ended, merged.log.budget) == ("searching", lead.budget)
+    assert merged.log.ended != "searching"
+    assert merged.log.stages[: len(lead.stages)] == lead.stages != ()
     assert (day.cycle.outcome, bool(day.cycle.cleared_at)) == (Outcome.APPROVED, True)
     assert {event["firm"] for event in clearing if "firm" in event} == set(FIRMS)
     prefix = places.clearing(day.date)

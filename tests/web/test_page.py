@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from tearup.cycle import places
 from tearup.cycle.rounds import Outcome
 from tearup.domain.login import RequiredOf, Role
-from tearup.domain.proposal import Shortfall
+from tearup.domain.shortfall import BlamedLimit, Shortfall
 from tearup.formats import stored
 from tearup.service.aws.clients import client
 from tearup.service.aws.registry import _SECOND_FACTOR
@@ -108,7 +108,8 @@ def test_a_thousand_limits_a_rejection_and_the_console(practice, visit, monkeypa
     def solve_too_briefly(event, run):
         reply, bucket, key = run(), practice.stack.deployment.private_bucket, places.proposal(practice.day, 1)
         short = replace(stored.load_proposal(bucket.read(key)), gap=0.12, shortfall=Shortfall.OUT_OF_TIME)
-        bucket.write(key, stored.dump_proposal(short))
+        blamed = (BlamedLimit("CEDAR", "<b>gamma</b>", 2),)
+        bucket.write(key, stored.dump_proposal(replace(short, blamed=blamed)))
         return reply
 
     while practice.next_step()[0] != "Open submissions":
@@ -142,6 +143,7 @@ def test_a_thousand_limits_a_rejection_and_the_console(practice, visit, monkeypa
     reaches(cedar, "Review your proposal")
     reaches(console, "The day")
     expect(console.get_by_text("Time ran out while the search was still gaining. Allow more")).to_be_visible()
+    expect(console.get_by_text("widened, worst first: CEDAR's limit 2 ('<b>gamma</b>').")).to_be_visible()
     look(console, "console-gap")
     expect(cedar.get_by_text("10 of 1,002 limits")).to_be_visible()
     press(cedar, "Show all 1,002")

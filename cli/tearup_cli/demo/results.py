@@ -3,6 +3,7 @@
 import operator
 
 from tearup.cycle.cycle import Cycle
+from tearup.domain.shortfall import explained
 from tearup.domain.totals import firm_totals, limit_usage
 from tearup.domain.units import divide_half_up
 from tearup.formats.tabular import shown
@@ -32,9 +33,9 @@ def results(deployment: Deployment, cycle: Cycle) -> str:
     return (
         f"{text_table(rows, right=range(1, 6))}\n\n"
         f"{proposal.contracts:,} contracts {fall} {freed}. "
-        f"The gap to the best possible is at most {proposal.gap:.3%}."
-        f"{f' {proposal.shortfall.explained(_MORE_TIME)}' if proposal.shortfall else ''}"
-    )
+        f"The gap to the best possible is at most {proposal.gap:.3%}. "
+        f"{explained(proposal.shortfall, proposal.blamed, _MORE_TIME)}"
+    ).rstrip()
 
 
 def _money(cents: int) -> str:

@@ -4,6 +4,7 @@ What passes between them is bytes. Each translates the market for itself, and th
 """
 
 import io
+import json
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -14,7 +15,8 @@ import numpy as np
 from tearup.compression.propose import search
 from tearup.compression.translation import Translation
 from tearup.domain.proposal import Proposal
-from tearup_solver import Relaxation, Result, Shares, Status
+from tearup.domain.solve_log import Budget
+from tearup_solver import LogLine, Relaxation, Result, Shares, Stage, Status
 
 _SHARE_TO_MERGE = 0.35  # of the time left, or as long as the lead took if that is longer
 
@@ -23,6 +25,7 @@ _SHARE_TO_MERGE = 0.35  # of the time left, or as long as the lead took if that 
 class Plan:
     start: Result
     own_bound: float | None
+    budget: Budget  # of the whole search, for its log
     workers: int
     seconds: float  # that are left for them
     merge_seconds: float  # and after those
@@ -35,6 +38,9 @@ class Plan:
             figures=[start.benefit, start.bound, self.seconds, self.merge_seconds],
             own_bound=() if self.own_bound is None else [self.own_bound],
             workers=self.workers,
+            budget=json.dumps(vars(self.budget)),
+            blamed=np.array(start.blamed, dtype=np.int64),
+            log=json.dumps([vars(line) for line in start.log], default=np.generic.item),
             **vars(start.relaxation),
         )
 
@@ -43,8 +49,10 @@ class Plan:
         arrays = np.load(io.BytesIO(content))
         benefit, bound, *seconds = arrays["figures"].tolist()
         relaxation = Relaxation(arrays["quantity"], arrays["row_prices"])
-        start = Result(Status.SEARCHING, arrays["whole"], benefit, bound, relaxation)
-        return cls(start, next(iter(arrays["own_bound"].tolist()), None), int(arrays["workers"]), *seconds)
+        blamed, log = tuple(arrays["blamed"].tolist()), tuple(map(_log_line, json.loads(arrays["log"].item())))
+        start = Result(Status.SEARCHING, arrays["whole"], benefit, bound, relaxation, blamed, log)
+        own_bound = next(iter(arrays["own_bound"].tolist()), None)
+        return cls(start, own_bound, Budget(**json.loads(arrays["budget"].item())), int(arrays["workers"]), *seconds)
 
 
 def lead(
@@ -57,16 +65,14 @@ def lead(
     on_improvement: Callable[[Proposal], None] | None = None,
 ) -> tuple[Proposal, Plan | None]:
     """There is no plan if the lead is the only worker, or left the others nothing to gain or no time."""
-    ends = time.monotonic() + seconds
-    result = search(
-        translation, seconds, on_improvement, None, None, seed=seed, gap_target=gap_target, quick=workers > 1
-    )
-    proposal = translation.proposal(result)
+    ends, budget = time.monotonic() + seconds, Budget(seconds=seconds, gap_target=gap_target)
+    result = search(translation, budget, on_improvement, None, None, seed=seed, quick=workers > 1)
+    proposal = translation.proposal(result, budget)
     if result.status is not Status.SEARCHING:
         return proposal, None
     left = ends - time.monotonic()
     merging = min(max(_SHARE_TO_MERGE * left, seconds - left), left / 2)
-    return proposal, Plan(result, translation.own_bound, workers, left - merging, merging)
+    return proposal, Plan(result, translation.own_bound, budget, workers, left - merging, merging)
 
 
 def work(translation: Translation, plan: Plan, worker: int, *, seconds: float, seed: int) -> bytes:
@@ -86,7 +92,12 @@ def merge(translation: Translation, plan: Plan, done: Mapping[int, bytes], *, se
     result = shares.merged({worker: arrays["quantity"] for worker, arrays in found.items()}, seconds=seconds, seed=seed)
     all_stalled = sum(bool(arrays["stalled"]) for arrays in found.values()) == plan.workers
     translation.own_bound = plan.own_bound
-    return translation.proposal(replace(result, status=Status.STALLED if all_stalled else Status.OUT_OF_TIME))
+    ended = Status.STALLED if all_stalled else Status.OUT_OF_TIME
+    return translation.proposal(replace(result, status=ended), plan.budget)
+
+
+def _log_line(fields: dict[str, Any]) -> LogLine:
+    return replace(LogLine(**fields), stage=Stage(fields["stage"]), blamed=tuple(fields["blamed"]))
 
 
 def _dump(**arrays: Any) -> bytes:

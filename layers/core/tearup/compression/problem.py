@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,20 @@ from tearup_solver import Legs, Limits, Problem
 
 # What opening a contract costs in the search, as a share of its size. Without it, needless trades would be free.
 _OPENING_COST = 0.001
+
+
+class BuiltIn(StrEnum):
+    """The limits that every firm has, in the order of their rows, which follow those of its custom limits."""
+
+    COST = "cost"
+    COST_PER_BENEFIT = "cost_benefit"
+    OWN_BENEFIT = "own_benefit"
+
+
+class OwnedLimit(NamedTuple):
+    owner: int  # the optimiser's number for the firm
+    firm: str
+    limit: int | BuiltIn  # a custom limit is numbered from 1
 
 
 class _FirmLegs(NamedTuple):
@@ -34,6 +49,14 @@ class AnonymousMarket:
     problem: Problem
     legs_of: Mapping[str, Integers]  # by firm, a row for each kind of leg and a column for each position
     opening_cost: Floats
+    row_starts: Integers  # of each owner's limits, and then the end of the last
+
+    def limit_at(self, row: int) -> OwnedLimit:
+        owner = int(np.searchsorted(self.row_starts, row, side="right")) - 1
+        start, end = self.row_starts[owner : owner + 2].tolist()
+        is_built_in = end - row <= len(BuiltIn)
+        limit = list(BuiltIn)[row - end] if is_built_in else int(row) - start + 1
+        return OwnedLimit(owner, list(self.legs_of)[owner], limit)
 
     def traded_qty(self, quantity: Integers) -> dict[str, Integers]:
         signed = quantity * self.problem.legs.side
@@ -74,7 +97,8 @@ def anonymise(submissions: Mapping[str, Submission], prices: Prices, seed: int) 
     capacity[holders[listed] < 2] = 0  # or a firm that may open could trade with itself
     all_legs = Legs(series_of_listed[listed], side, capacity, benefit, owner, group_of_listed[listed])
     by_kind = {firm: legs.reshape(kinds[firm], -1) for firm, legs in legs_of.items()}
-    return AnonymousMarket(Problem(all_legs, _stack(limits)), by_kind, opening_cost)
+    row_starts = np.cumsum([0, *(len(own.minimum) for own in limits)])
+    return AnonymousMarket(Problem(all_legs, _stack(limits)), by_kind, opening_cost, row_starts)
 
 
 def _firm_legs(submission: Submission, price_cents: Integers) -> _FirmLegs:

@@ -1,19 +1,22 @@
 """Runs the optimiser, and lets out only what passes the audit."""
 
+import math
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from threading import Event
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 import tearup_solver
-from tearup.compression.translation import Translation
+from tearup.compression.translation import Translation, short_of
 from tearup.compression.true_bound import TrueBound
 from tearup.domain.listing import Prices
 from tearup.domain.proposal import Proposal
+from tearup.domain.solve_log import Budget
 from tearup.domain.submission import Submission
-from tearup_solver import Result, Stage, loose_bound, solve
+from tearup_solver import Result, solve
 
 DEFAULT_GAP_TARGET = 0.0001
 
@@ -30,7 +33,8 @@ def compress(
     submissions: Mapping[str, Submission],
     prices: Prices,
     *,
-    seconds: float,
+    seconds: float | None = None,
+    work: float | None = None,
     seed: int,
     gap_target: float = DEFAULT_GAP_TARGET,
     normalise: bool = True,
@@ -40,17 +44,21 @@ def compress(
 ) -> Proposal:
     """The best audited proposal found in `seconds`, or sooner if the gap reaches its target or the search stalls.
 
+    `work` takes the place of `seconds`. A unit is about a second on 2 cores, and a seed then gives the same trades on
+    any number of them.
     With `normalise`, no firm gains by the units of its benefits, and `gap` is that of the normalised total.
     `on_improvement` gets the first proposal with trades and then a better one now and again, each audited.
     The one returned may be better than the last that it got. `on_progress` hears of every new stage and gain.
     Setting `stop` ends the search as its deadline would.
     """
+    budget = Budget(seconds=seconds, work=work, gap_target=gap_target)
     if len(submissions) < 2:
         no_trades = {firm: np.zeros_like(submission.qty) for firm, submission in submissions.items()}
         return Proposal(no_trades, benefit_cents=0, bound_cents=0, gap=0.0, seed=seed)
-    translation, left = translate(submissions, prices, seconds, seed, normalise=normalise)
-    result = search(translation, left, on_improvement, on_progress, stop, seed=seed, gap_target=gap_target)
-    return translation.proposal(result)
+    translation, left = translate(submissions, prices, seconds or 0.0, seed, normalise=normalise)
+    budget = budget if work else replace(budget, seconds=left)
+    result = search(translation, budget, on_improvement, on_progress, stop, seed=seed)
+    return translation.proposal(result, budget)
 
 
 def translate(
@@ -64,32 +72,43 @@ def translate(
 
 def search(
     translation: Translation,
-    seconds: float,
+    budget: Budget,
     on_improvement: Callable[[Proposal], None] | None,
     on_progress: Callable[[Progress], None] | None,
     stop: Event | None,
-    **settings: Any,
+    *,
+    seed: int,
+    quick: bool = False,
 ) -> Result:
-    """Solves, and gives the translation its bound in the firms' own units. `settings` are those of `solve`."""
-    ends, own = time.monotonic() + seconds, translation.in_own_units
-    true_bound = TrueBound(own, ends, stop) if translation.may_open else None
-    if true_bound:
-        translation.own_bound = loose_bound(own)
+    """Solves, and gives the translation its bound in the firms' own units."""
+    started, own = time.monotonic(), translation.in_own_units
+    true_bound = TrueBound(own, budget, stop) if translation.may_open else None
 
     def report(result: Result) -> None:
         if true_bound:
-            translation.own_bound = true_bound.so_far() or translation.own_bound
+            translation.own_bound = true_bound.so_far()
         if on_improvement:
-            on_improvement(translation.proposal(result))
+            on_improvement(translation.proposal(result, budget))
 
     def show(progress: tearup_solver.Progress) -> None:
-        if true_bound and progress.stage is Stage.COOLING:
+        if true_bound and progress.quantity.any():
             true_bound.start()
         if on_progress:
-            on_progress(Progress(progress.stage, round((own.legs.benefit * progress.quantity).sum()), progress.gap))
+            benefit = round((own.legs.benefit * progress.quantity).sum())
+            gap = short_of(true_bound.so_far(), benefit) if true_bound else progress.gap
+            on_progress(Progress(progress.stage, benefit, gap))
 
-    settings |= {"on_improvement": on_improvement and report, "on_progress": (on_progress or true_bound) and show}
-    result = solve(translation.problem, seconds=ends - time.monotonic(), stop=stop, **settings)
+    result = solve(
+        translation.problem,
+        seconds=math.inf if budget.seconds is None else budget.seconds - (time.monotonic() - started),
+        work=budget.work,
+        seed=seed,
+        gap_target=budget.gap_target,
+        on_improvement=report if on_improvement else None,
+        on_progress=show if on_progress or true_bound else None,
+        stop=stop,
+        quick=quick,
+    )
     if true_bound:
-        translation.own_bound = true_bound.final()
+        translation.own_bound = true_bound.final(result, seed)
     return result

@@ -7,14 +7,17 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from tearup.compression import blame
 from tearup.compression.normalise import Scales
 from tearup.compression.problem import anonymise
 from tearup.domain.audit import audit
 from tearup.domain.listing import Prices
-from tearup.domain.proposal import Normalised, Proposal, Shortfall
+from tearup.domain.proposal import Normalised, Proposal
+from tearup.domain.shortfall import Shortfall
+from tearup.domain.solve_log import Budget, Objective, SolveLog, StageEnd
 from tearup.domain.submission import Submission
-from tearup.domain.units import Integers
-from tearup_solver import Result, Status
+from tearup.domain.units import CENT_PLACES, Integers
+from tearup_solver import LogLine, Result, Status
 from tearup_solver.problem import FAR
 
 _log = logging.getLogger(__name__)
@@ -35,7 +38,7 @@ class Translation:
         self.own_bound: float | None = None  # where firms may open: the bound without the search's charge for that
         self._audited = {firm: np.zeros_like(own.qty) for firm, own in submissions.items()}, 0.0
 
-    def proposal(self, result: Result) -> Proposal:
+    def proposal(self, result: Result, budget: Budget) -> Proposal:
         """If the result fails the audit, the last that passed it stands."""
         traded_qty = self._market.traded_qty(result.quantity)
         if breaches := audit(self._submissions, self._prices, traded_qty):
@@ -49,12 +52,33 @@ class Translation:
         if self._scales:
             normalised = Normalised(objective, objective if is_proven else result.bound)
             bound = self._scales.most_benefit(normalised.bound)
-        gap = 0.0 if is_proven else _short_of(result.bound, objective)
-        if self.may_open:
-            own_gap = _short_of(bound, benefit) if bound >= 1 else 0.0
-            gap = own_gap if own_gap < gap + FAR else gap  # with no time to find the true bound, `bound` is loose
         bound_cents = max(benefit, math.floor(bound))
-        return Proposal(traded_qty, benefit, bound_cents, gap, self._seed, _shortfall(result, gap), normalised)
+        gap = short_of(normalised.bound, normalised.total) if normalised else short_of(bound_cents, benefit)
+        blamed = blame.named(self._market, self._submissions, result.blamed)
+        is_loose = self.may_open and not breaches and gap - result.gap > max(FAR, result.gap)
+        shortfall = Shortfall.LOOSE_BOUND if is_loose else _shortfall(result, gap, has_blame=bool(blamed))
+        blamed = blamed if shortfall and not is_loose else ()
+        log = self._solve_log(result, budget)
+        return Proposal(traded_qty, benefit, bound_cents, gap, self._seed, shortfall, normalised, blamed, log)
+
+    def _solve_log(self, result: Result, budget: Budget) -> SolveLog:
+        unscaled = Objective.NET_OF_OPENING if self.may_open else Objective.OWN_UNITS
+        objective = Objective.NORMALISED if self._scales else unscaled
+        return SolveLog(self._seed, budget, objective, str(result.status), tuple(map(self._stage_end, result.log)))
+
+    def _stage_end(self, line: LogLine) -> StageEnd:
+        unit = 1 if self._scales else 10**CENT_PLACES
+        return StageEnd(
+            str(line.stage),
+            float(line.seconds),
+            float(line.work),
+            int(line.legs),
+            int(line.limits),
+            float(line.benefit) / unit,
+            float(line.bound) / unit,
+            blame.numbered(self._market, line.blamed),
+            len(line.blamed),
+        )
 
     def _benefit_cents(self, traded_qty: Mapping[str, Integers]) -> int:
         closed = {firm: abs(own.qty) - abs(own.qty + traded_qty[firm]) for firm, own in self._submissions.items()}
@@ -64,15 +88,15 @@ class Translation:
         )
 
 
-def _short_of(bound: float, reached: float) -> float:
+def short_of(bound: float, reached: float) -> float:
     return max(0.0, 1 - reached / bound) if bound > 0 else 0.0
 
 
-def _shortfall(result: Result, gap: float) -> Shortfall | None:
+def _shortfall(result: Result, gap: float, *, has_blame: bool) -> Shortfall | None:
     if gap > FAR and result.status is Status.INTERRUPTED:
         return Shortfall.INTERRUPTED
     if gap > FAR and result.status is Status.STALLED:
-        return Shortfall.TIGHT_LIMITS
+        return Shortfall.TIGHT_LIMITS if has_blame else Shortfall.STALLED
     if gap > FAR and result.status in (Status.OUT_OF_TIME, Status.SEARCHING):
         return Shortfall.OUT_OF_TIME if result.relaxation else Shortfall.UNRELAXED
     return None

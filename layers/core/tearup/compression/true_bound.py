@@ -4,26 +4,48 @@ import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from threading import Event
 
-from tearup_solver import Problem, relaxed_bound
+from tearup.domain.solve_log import Budget
+from tearup_solver import Problem, Result, Status, clock, loose_bound, relaxed_bound, solve
+from tearup_solver.problem import FAR
 
 
 class TrueBound:
-    """`problem` has no such charge. `ends` is on the clock of `time.monotonic`."""
+    """`problem` has no such charge."""
 
-    def __init__(self, problem: Problem, ends: float, stop: Event | None) -> None:
-        self._problem, self._ends, self._stop = problem, ends, stop
+    def __init__(self, problem: Problem, budget: Budget, stop: Event | None) -> None:
+        self._problem, self._budget, self._stop, self._started = problem, budget, stop, time.monotonic()
         self._relaxing: Future[float] | None = None
+        self._loose = loose_bound(problem)
 
     def start(self) -> Future[float]:
         """It takes a core, so it is best started once the search has its first trades."""
         if not self._relaxing:
-            background, seconds = ThreadPoolExecutor(1), self._ends - time.monotonic()
-            self._relaxing = background.submit(relaxed_bound, self._problem, seconds=seconds, stop=self._stop)
+            background = ThreadPoolExecutor(1)
+            self._relaxing = background.submit(self._relaxed)
             background.shutdown(wait=False)
         return self._relaxing
 
-    def so_far(self) -> float | None:
-        return self.final() if self._relaxing and self._relaxing.done() else None
+    def so_far(self) -> float:
+        """A search by work waits for it, so that what it reports does not hang on which thread was faster."""
+        if self._relaxing and (self._budget.work or self._relaxing.done()):
+            return self._relaxing.result()
+        return self._loose
 
-    def final(self) -> float:
-        return self.start().result()
+    def final(self, result: Result, seed: int) -> float:
+        """A market small enough for the search to prove its optimum can have this one proved too."""
+        bound = self.start().result()
+        if result.status is not Status.OPTIMAL or result.benefit >= (1 - FAR) * bound:
+            return bound
+        proof = solve(self._problem, seconds=self._left(), work=self._budget.work, seed=seed, stop=self._stop)
+        return min(bound, proof.bound)
+
+    def _relaxed(self) -> float:
+        with clock.metered(clock.Meter(is_clock=self._budget.work is not None)):
+            return relaxed_bound(self._problem, seconds=self._left(), stop=self._stop)
+
+    def _left(self) -> float:
+        """On the search's clock. Its work is not taken from the search's, as it runs beside that."""
+        if self._budget.seconds is None:
+            assert self._budget.work
+            return self._budget.work
+        return self._budget.seconds - (time.monotonic() - self._started)

@@ -11,7 +11,8 @@ from tearup.cycle.consents import Consents, StoredConsents
 from tearup.cycle.settings import Settings
 from tearup.cycle.uploads import Receipt, Request
 from tearup.domain.firm import PRACTICE_CONTRA
-from tearup.domain.proposal import Normalised, Proposal, Shortfall
+from tearup.domain.proposal import Normalised, Proposal
+from tearup.domain.shortfall import BlamedLimit, Shortfall
 
 # An audit writes each firm's files again, so a change to what they hold needs a new number. Layout 1 gave the most
 # that is fair however few firms held the contracts, and gave the practice contra only to a firm that was alone.
@@ -48,6 +49,7 @@ class Offer:
     layout: int = 1  # of the firms' files
     shortfall: Shortfall | None = None
     normalised: Normalised | None = None
+    blamed: tuple[BlamedLimit, ...] = ()
 
     @classmethod
     def of(cls, proposal: Proposal, version_id: str) -> Self:
@@ -61,6 +63,7 @@ class Offer:
             layout=LAYOUT,
             shortfall=proposal.shortfall,
             normalised=proposal.normalised,
+            blamed=proposal.blamed,
         )
 
 

@@ -1,7 +1,7 @@
 """Submissions, listings, prices, proposals and books as Parquet."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,10 @@ import pyarrow as pa
 
 from tearup.domain.listing import Gap, Listing, OnFutures, Prices
 from tearup.domain.matching import Book
-from tearup.domain.proposal import Normalised, Proposal, Shortfall
+from tearup.domain.proposal import Normalised, Proposal
 from tearup.domain.series import SeriesArray
+from tearup.domain.shortfall import BlamedLimit, Shortfall
+from tearup.domain.solve_log import Budget, Objective, SolveLog, StageEnd
 from tearup.domain.submission import Coefficients, Limit, Submission
 from tearup.formats.parquet import read_table, series_columns, series_from, write_table
 
@@ -114,6 +116,8 @@ def dump_proposal(proposal: Proposal) -> bytes:
         seed=proposal.seed,
         shortfall=proposal.shortfall,
         normalised=proposal.normalised and vars(proposal.normalised),
+        blamed=list(map(vars, proposal.blamed)),
+        log=proposal.log and asdict(proposal.log),
     )
 
 
@@ -124,7 +128,14 @@ def load_proposal(data: bytes) -> Proposal:
     shortfall = Shortfall(why) if (why := facts.get("shortfall")) else None
     normalised = Normalised(**figures) if (figures := facts.get("normalised")) else None
     benefit, bound = facts["benefit_cents"], facts["bound_cents"]
-    return Proposal(traded_qty, benefit, bound, facts["gap"], facts["seed"], shortfall, normalised)
+    blamed = tuple(BlamedLimit(**limit) for limit in facts.get("blamed", ()))
+    log = _log_from(facts["log"]) if facts.get("log") else None
+    return Proposal(traded_qty, benefit, bound, facts["gap"], facts["seed"], shortfall, normalised, blamed, log)
+
+
+def _log_from(facts: dict[str, Any]) -> SolveLog:
+    stages = tuple(StageEnd(**stage | {"blamed": tuple(stage["blamed"])}) for stage in facts["stages"])
+    return SolveLog(facts["seed"], Budget(**facts["budget"]), Objective(facts["objective"]), facts["ended"], stages)
 
 
 def dump_books(books: Mapping[str, Book]) -> bytes:

@@ -13,6 +13,7 @@ from tearup.cycle.certification import Stage
 from tearup.cycle.cycle import Cycle, Phase
 from tearup.cycle.rounds import Offer, Outcome
 from tearup.cycle.uploads import Receipt, standing_file
+from tearup.domain.shortfall import explained
 from tearup.domain.submission import Service
 from tearup.errors import NotNow, Refused
 from tearup.service.aws import functions
@@ -57,7 +58,7 @@ class Gap:
     @classmethod
     def of(cls, offer: Offer) -> "Gap":
         more_time = "the command tearup ops settings --seconds N or --workers N"
-        why = offer.shortfall.explained(more_time) if offer.shortfall else ""
+        why = explained(offer.shortfall, offer.blamed, more_time)
         return cls(offer.contracts, len(offer.traders), offer.gap, why)
 
 

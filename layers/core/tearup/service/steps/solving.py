@@ -96,7 +96,7 @@ class Solver:
         return fan_out.Plan.load(self._bucket.read(self._shares + _PLAN))
 
     def _keep(self, proposal: Proposal) -> None:
-        """If it is better, or is as good and gives a later gap or reason for it."""
+        """If it is better, or is as good and gives a later gap, reason for it or log."""
         if not (kept := self.kept) or self._is_news(proposal, kept):
             self._bucket.write(self._key, stored.dump_proposal(proposal))
             self.kept = proposal
@@ -106,7 +106,7 @@ class Solver:
         gain: float = new.benefit_cents - kept.benefit_cents
         if new.normalised and kept.normalised:
             gain = new.normalised.total - kept.normalised.total
-        return gain > 0 or (gain == 0 and (new.gap, new.shortfall) != (kept.gap, kept.shortfall))
+        return gain > 0 or (gain == 0 and (new.gap, new.shortfall, new.log) != (kept.gap, kept.shortfall, kept.log))
 
     def _checkpoint(self, proposal: Proposal) -> None:
         try:
