@@ -65,6 +65,15 @@ def add_action(actions: "argparse._SubParsersAction[Any]", name: str, summary: s
     return parser
 
 
+def add_work(parser: "argparse._ActionsContainer", about: str = "in place of seconds") -> None:
+    same = "a unit is about a second on 2 cores, and a seed then gives the same trades on any number"
+    parser.add_argument("--work", type=positive_number, metavar="N", help=f"the most work to search, {about}; {same}")
+
+
+def add_log(parser: argparse.ArgumentParser, about: str = "write a line for each stage of the search") -> None:
+    parser.add_argument("--log", type=Path, metavar="FILE", help=f"{about}; it names no firm")
+
+
 def add_date(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
     parser.add_argument("--date", type=business_date, required=required, help="the business date, as YYYY-MM-DD")
 

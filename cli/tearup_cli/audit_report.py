@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from pathlib import Path
 
 from tearup.cycle.calendar import local_time
 from tearup.domain.units import CENT_PLACES, to_text
@@ -9,13 +10,15 @@ from tearup.errors import Refused
 from tearup.service.record.entries import NOT_JUDGED, ActionEntry, ClearingEntry, DayEntry, RoundEntry, UploadEntry
 from tearup.service.record.recheck import recheck
 from tearup.service.record.record import Record
+from tearup.service.record.rounds import proposal_of, rounds_in
 from tearup.service.record.sources import Source
 from tearup.venues import venue_from
+from tearup_cli import log_file
 from tearup_cli.searching import bound_of
 from tearup_cli.text_table import text_table
 
 
-def report(source: Source, seal: str | None) -> str:
+def report(source: Source, seal: str | None, log: Path | None = None) -> str:
     """The day in order of time. Raises Refused, with each fault, if it does not pass."""
     record = Record.open(source)
     faults, seal = recheck(record), seal and seal.strip().lower()
@@ -23,6 +26,8 @@ def report(source: Source, seal: str | None) -> str:
         faults = [*faults, "The closing entry was changed: its seal is not the one given."]
     if faults:
         raise Refused("\n".join(["The day does not pass.", *faults]))
+    if log:
+        log_file.write_text(log, "\n".join(_logs(record)) or "No round of this day had a proposal.\n")
     (day,) = record.of_kind(DayEntry)
     venue = venue_from(day.venue)
     rows = [
@@ -36,6 +41,13 @@ def report(source: Source, seal: str | None) -> str:
         verdict += f"\nThe seal given is an earlier one, and holds. Entries added since: {since}."
     verdict += f"\nSeal {record.seal}"
     return f"{venue.name} {day.business_date}, seed {day.seed}\n{text_table(rows)}\n{verdict}"
+
+
+def _logs(record: Record) -> Iterator[str]:
+    for ended in rounds_in(record):
+        if ended.offer:
+            log = proposal_of(record, ended).log
+            yield f"Round {ended.number}\n" + (log_file.text_of(log) if log else "No log was kept.\n")
 
 
 def _happenings(record: Record) -> Iterator[tuple[datetime, str]]:

@@ -27,8 +27,8 @@ from tearup.venues.cme.portfolio import read_portfolio
 from tearup.venues.cme.practice import write_cme_market
 from tearup.venues.cme.reports import write_reports
 from tearup.venues.cme.span import arrays_for
-from tearup_cli import arguments
-from tearup_cli.searching import ProgressLine, explain, stopped_by_ctrl_c
+from tearup_cli import arguments, log_file
+from tearup_cli.searching import ProgressLine, bound_of, explain, stopped_by_ctrl_c
 from tearup_cli.warnings import warn, warn_if_too_early
 
 _WRITING_PER_SECOND_READ = 1.6
@@ -72,17 +72,21 @@ def _compress(args: Namespace) -> str:
         raise Refused(f"Compression needs two firms or more, and {args.market / 'firms'} has {len(submissions)}.")
     args.out.mkdir(parents=True, exist_ok=True)
     fair = FairShares(submissions.values(), market.prices.listing)
-    with stopped_by_ctrl_c() as stop, (line := ProgressLine("relaxing", args.started + args.seconds)).shown():
+    log_file.begin(args.log)
+    line = ProgressLine("relaxing", None if args.work else args.started + args.seconds)
+    with stopped_by_ctrl_c() as stop, line.shown():
         proposal = compress(
             submissions,
             market.prices,
-            seconds=args.started + args.seconds - kept_back - time.monotonic(),
+            seconds=None if args.work else args.started + args.seconds - kept_back - time.monotonic(),
+            work=args.work,
             seed=secrets.randbelow(2**32) if args.seed is None else args.seed,
             gap_target=DEFAULT_GAP_TARGET if args.gap is None else args.gap,
             normalise=False,  # the benefit is notional, in the same units for every firm
             on_progress=line.listener,
             stop=stop,
         )
+        log_file.write(args.log, proposal.log)
         line.show("writing", proposal.benefit_cents, proposal.gap)
         _write(args.out, market, proposal, fair, has_span_file=bool(arrays))
     explain(proposal)
@@ -95,7 +99,8 @@ def _compress(args: Namespace) -> str:
         f"The options' gross notional of {fair.notional_cents // 100:,} USD falls by {reached:.2%}. "
         f"With no limits it could fall by {most:.2%}.\n"
         f"{proposal.contracts:,} contracts move, at {len(proposal.trading_firms)} of {len(submissions)} firms. "
-        f"Gap {proposal.gap:.4%}, seed {proposal.seed}.\nEach firm's files are in {args.out / '<FIRM>'}."
+        f"The fall is {proposal.benefit_cents / 100:,.2f}, {bound_of(proposal)}, gap {proposal.gap:.4%}, "
+        f"seed {proposal.seed}.\nEach firm's files are in {args.out / '<FIRM>'}."
     )
 
 

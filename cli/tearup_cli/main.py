@@ -32,6 +32,7 @@ COMMANDS = {
     "serve": "run the stack and the portal on this machine, with practice firms",
     "firm": "submit, review and answer over the API, as a firm",
     "audit": "check a finished day again, from its record alone",
+    "replay": "run a recorded day's search again, with its files, prices, seed and settings",
     "ops": "operate a deployed stack: firms, certification, calendar, prices and days",
 }
 FIRMS_COMMANDS = ("prepare", "check", "capital", "validate", "firm")

@@ -8,6 +8,7 @@ import pytest
 from tearup.cycle import places
 from tearup.cycle.calendar import DayKind
 from tearup.cycle.rounds import Outcome
+from tearup.cycle.settings import Settings
 from tearup_cli.main import main
 from tearup_local.faults import Fault
 from tearup_local.template import STACK, resources
@@ -295,6 +296,11 @@ def test_wrong_tokens(day, follow):
 
 
 def test_large_gap(day, follow):
-    follow("LargeGap", rings=False, N=600)
+    day.records.save_settings(Settings(solve_seconds=1e-6))
+    day.open()
+    day.submit()
+    day.cut_off()
+
+    follow("LargeGap", N=600)
 
     assert day.records.settings().solve_seconds == 600

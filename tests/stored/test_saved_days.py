@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -16,8 +17,10 @@ from tearup.cycle.settings import Settings
 from tearup.cycle.uploads import Receipt
 from tearup.domain.firm import Firm, Member
 from tearup.domain.login import Login
-from tearup.formats import stored
+from tearup.domain.shortfall import Shortfall
+from tearup.formats import parquet, stored
 from tearup.service.aws import records, table
+from tearup.service.operations.days import Gap
 from tearup.service.record.entries import dump_entry, load_entry
 from tearup_cli.main import main
 
@@ -87,6 +90,45 @@ def resealed(record, name, change):
     path.write_text(json.dumps(entry))
     close["sealed"][name] = hashlib.sha256(path.read_bytes()).hexdigest()
     closing.write_text(json.dumps(close))
+
+
+@pytest.mark.parametrize("word", ["barred", "set aside", "tight limits"])
+def test_a_day_with_an_earlier_word_for_tight_limits_opens_and_blames_nobody(record, word):
+    resealed(record, "round-2", lambda entry: entry["round"]["offer"].update(shortfall=word))
+    (item,) = (one for one in json.loads((record.parent / "table.json").read_text()) if one["pk"]["S"] == "CYCLES")
+    body = json.loads(item["body"]["S"])
+    body["offer"]["shortfall"] = word
+    columns, facts = parquet.read_table("proposal", next(record.glob("files/private/proposals/*/*")).read_bytes())
+
+    offer = table._decode(Cycle, item | {"body": {"S": json.dumps(body)}}).offer
+    proposal = stored.load_proposal(parquet.write_table(columns=columns.to_pydict(), **facts | {"shortfall": word}))
+
+    assert main(["audit", str(record)]) == 0
+    assert offer.shortfall is proposal.shortfall is Shortfall.TIGHT_LIMITS
+    assert "widen" not in Gap.of(offer).why
+
+
+@pytest.mark.parametrize("name", SAVED)
+def test_a_saved_day_has_no_log_and_can_be_run_again(name, tmp_path, capsys):
+    record, log = str(unpacked(name, tmp_path) / "record"), tmp_path / "solve.log"
+
+    assert main(["audit", record, "--log", str(log)]) == 0
+    assert log.read_text().endswith("No log was kept.\n")
+    assert main(["replay", record]) == 0
+    recorded, replayed = re.findall(r"^Re\w+ .* benefit ([\d,.]+),", capsys.readouterr().out, re.M)
+    assert recorded == replayed
+
+
+def test_a_replay_takes_any_round_that_had_a_search_and_no_changed_record(record, capsys):
+    assert main(["replay", str(record), "--round", "1", "--work", "2.5"]) == 0
+    assert re.search(r"round 1, seed \d+, work 2.5\n", capsys.readouterr().out)
+    assert main(["replay", str(record), "--round", "3"]) == 1
+    assert "Round 3 had no search. These had one: 1, 2." in capsys.readouterr().err
+
+    next(record.glob("files/private/fixed-prices/*")).write_bytes(b"")
+
+    assert main(["replay", str(record)]) == 1
+    assert "was changed" in capsys.readouterr().err
 
 
 def test_a_record_with_good_hashes_fails_if_the_day_was_wrong(record, capsys):

@@ -16,6 +16,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--stack", default=stack, help="where --date is looked up (default: $TEARUP_STACK or Tearup)")
     parser.add_argument("--save", type=Path, metavar="FOLDER", help="also copy the record of --date, with its files")
     parser.add_argument("--seal", help="the seal that operations were mailed; refuse a record that has another")
+    arguments.add_log(parser, "write the log of each round's search")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -24,7 +25,7 @@ def run(args: argparse.Namespace) -> int:
     from tearup.service.record.sources import Folder
     from tearup_cli.audit_report import report
 
-    print(report(Folder(args.folder), args.seal) if args.folder else _on_aws(args, args.date))
+    print(report(Folder(args.folder), args.seal, args.log) if args.folder else _on_aws(args, args.date))
     return 0
 
 
@@ -41,6 +42,6 @@ def _on_aws(args: argparse.Namespace, day: date) -> str:
         source = TrailInS3(Deployment.described_by(stack_outputs(args.stack)), day)
         if args.save:
             Folder(args.save).save(source)
-        return report(source, args.seal)
+        return report(source, args.seal, args.log)
     except (BotoCoreError, ClientError) as error:
         raise Refused(f"AWS did not do it: {error}") from None

@@ -22,9 +22,12 @@ def declare(parser: argparse.ArgumentParser) -> None:
     arguments.add_date(compress)
     compress.add_argument("--out", type=Path, required=True, help="the folder that gets a folder for each firm")
     seconds = "the most time for the whole command (default: 100)"
-    compress.add_argument("--seconds", type=arguments.positive_number, default=100.0, metavar="N", help=seconds)
+    budget = compress.add_mutually_exclusive_group()
+    budget.add_argument("--seconds", type=arguments.positive_number, default=100.0, metavar="N", help=seconds)
+    arguments.add_work(budget)
     compress.add_argument("--seed", type=arguments.seed, metavar="N", help="breaks ties (default: drawn at random)")
     compress.add_argument("--gap", type=arguments.share, metavar="G", help="stop this near the bound (default: 0.01%%)")
+    arguments.add_log(compress)
     arguments.add_scan(compress, or_file=True)
 
     validate = arguments.add_action(actions, "validate", "check a portfolio or constraints file as an upload would be")

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tearup.errors import Refused
-from tearup_cli import arguments
+from tearup_cli import arguments, log_file
 from tearup_cli.searching import ProgressLine, bound_of, explain, stopped_by_ctrl_c
 from tearup_cli.warnings import warn
 
@@ -31,13 +31,15 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("market", type=Path, metavar="MARKET", help="a folder with prices.csv and firms/<FIRM>.csv")
     arguments.add_date(parser)
     parser.add_argument("--out", type=Path, required=True, help="the folder that gets a folder of files for each firm")
-    parser.add_argument(
+    budget = parser.add_mutually_exclusive_group()
+    budget.add_argument(
         "--seconds",
         type=arguments.positive_number,
         default=300.0,
         metavar="N",
         help="the most time for the whole command, with reading and writing (default: 300)",
     )
+    arguments.add_work(budget)
     parser.add_argument("--seed", type=arguments.seed, metavar="N", help="breaks ties (default: drawn at random)")
     parser.add_argument(
         "--gap", type=arguments.share, metavar="G", help="stop this near the bound, as 0.001 or 0.1%% (default: 0.01%%)"
@@ -45,6 +47,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     normalise = "put every firm's benefits on one scale (default: on)"
     parser.add_argument("--normalise", action=argparse.BooleanOptionalAction, default=True, help=normalise)
     parser.add_argument("--progress", action="store_true", help="print each better proposal's benefit as it is found")
+    arguments.add_log(parser)
     arguments.add_venue(parser)
 
 
@@ -54,18 +57,20 @@ def run(args: argparse.Namespace) -> int:
     from tearup.venues.cboe.market_folder import read_market
 
     started, cpu_started = time.monotonic(), time.process_time()
-    with (line := ProgressLine("reading", args.started + args.seconds)).shown():
+    with (line := ProgressLine("reading", None if args.work else args.started + args.seconds)).shown():
         market = read_market(args.market, args.date, args.venue)
     kept_back = _seconds_to_finish(market, time.monotonic() - started, time.process_time() - cpu_started)
     if (firms := len(market.submissions)) < 2:
         raise Refused(f"Compression needs two firms or more, and {args.market / 'firms'} has {firms}.")
     warn(*market.notes, "" if args.normalise else unlike_scales(market.submissions))
     args.out.mkdir(parents=True, exist_ok=True)  # a bad folder is better found before the search than after
+    log_file.begin(args.log)
     with stopped_by_ctrl_c() as stop, line.shown():
         proposal = compress(
             market.submissions,
             market.prices,
-            seconds=args.started + args.seconds - kept_back - time.monotonic(),
+            seconds=None if args.work else args.started + args.seconds - kept_back - time.monotonic(),
+            work=args.work,
             seed=secrets.randbelow(2**32) if args.seed is None else args.seed,
             gap_target=DEFAULT_GAP_TARGET if args.gap is None else args.gap,
             normalise=args.normalise,
@@ -73,6 +78,7 @@ def run(args: argparse.Namespace) -> int:
             on_progress=line.listener,
             stop=stop,
         )
+        log_file.write(args.log, proposal.log)
         line.show("writing", proposal.benefit_cents, proposal.gap)
         _write(args.out, market, proposal)
     explain(proposal)

@@ -19,6 +19,7 @@ from tearup.formats import stored
 from tearup.service.record.entries import ActionEntry, ClearingEntry, DayEntry, RoundEntry, UploadEntry
 from tearup.service.record.record import Record
 from tearup.service.record.recount import Recount
+from tearup.service.record.rounds import market_of, proposal_of
 from tearup.venues import rulebook_of, venue_from
 from tearup.venues.rulebook import Market
 
@@ -60,8 +61,8 @@ class _Recheck:
     def _round(self, ended: Round) -> Faults:
         if not (offer := ended.offer):
             return
-        proposal = stored.load_proposal(self._record.read(places.proposal(self._date, ended.number), offer.version_id))
-        market, trades = self._market(ended, offer.layout), proposal.traded_qty
+        proposal = proposal_of(self._record, ended)
+        market, trades = market_of(self._record, ended), proposal.traded_qty
         for firm in market.firms:
             yield from self._input(firm, ended.upload_ids[firm])
         if breaches := audit(market.submissions, market.prices, trades):
@@ -77,21 +78,6 @@ class _Recheck:
         if ended.outcome is Outcome.APPROVED and self._record.of_kind(ClearingEntry):
             yield from self._manifest()
             yield from market.clearing_faults(lambda name: self._record.read(self._cleared + name), trades)
-
-    def _market(self, ended: Round, layout: int) -> Market:
-        read, day = self._record.read, self._date
-        return self._rulebook.market(
-            venue=self._venue,
-            day=day,
-            prices=stored.load_prices(read(places.fixed_prices(day), ended.prices_version_id)),
-            firms=list(ended.upload_ids),
-            stored=lambda firm: list(
-                map(read, places.stored_inputs(day, firm, ended.upload_ids[firm], ended.consents))
-            ),
-            practice=self._day.practice,
-            layout=layout,
-            is_audited=True,
-        )
 
     def _input(self, firm: str, upload_ids: str) -> Faults:
         own = {receipt.upload.id: receipt for receipt in self._receipts if receipt.upload.firm == firm}
