@@ -31,7 +31,8 @@ def cme_market(folder):
     accounts = (f"{firm},{firm},BANK,30000,{account},PB\n" for firm in BOOKS for account in ("A1", "A2", "COMP"))
     (folder / "accounts.csv").write_text("firm,firm_id,member,daily_volume,account,bond_account\n" + "".join(accounts))
     for firm, qty in (("NORTH", 100), ("SOUTH", -150)):
-        (own := folder / "firms" / firm).mkdir()
+        own = folder / "firms" / firm
+        own.mkdir()
         (own / "portfolio.csv").write_bytes(cme.portfolio_file((cme.CALL, qty), firm=firm))
         limit = "", "", "Global", {"NOV": "160000,Absolute"}
         (own / "constraints.csv").write_bytes(cme.constraints_file(limit, firm=firm))
