@@ -7,11 +7,12 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from tearup.domain.row_index import RowIndex
 from tearup.domain.units import MICRO_PLACES, Integers, to_short_text
+
+_DAY_BEFORE_ORDINALS = np.datetime64(date.min) - 1
 
 
 class Series(NamedTuple):
@@ -38,7 +39,7 @@ class SeriesArray:
         rows = list(series)
         return cls(
             np.array([row.option_class for row in rows], dtype=np.str_),
-            np.array([row.expiry for row in rows], dtype="datetime64[D]"),
+            _DAY_BEFORE_ORDINALS + np.array([row.expiry.toordinal() for row in rows], dtype=np.int64),
             np.array([row.strike_micros for row in rows], dtype=np.int64),
             np.array([row.put_call for row in rows], dtype=np.str_),
         )
@@ -65,13 +66,25 @@ class SeriesArray:
 
     def rows_in(self, other: "SeriesArray") -> Integers:
         """For each series, its first row in `other`, or -1 where `other` lacks it."""
-        rows = pc.index_in(self._keys, value_set=other._keys).fill_null(-1)
-        return np.asarray(rows, dtype=np.int64)
+        # A firm's series are looked up in one listing for every price, so the last answer is kept.
+        index, rows = self._last_found[0]
+        if index is not other._index:
+            rows = other._index.rows_of(self._keys)
+            self._last_found[0] = other._index, rows
+        return rows.copy()
 
     @property
     def _columns(self) -> tuple[NDArray[Any], ...]:
         return self.option_class, self.expiry, self.strike_micros, self.put_call
 
+    @property
+    def _keys(self) -> tuple[NDArray[Any], ...]:
+        return self.option_class, self.expiry.astype(np.int64), self.strike_micros, self.put_call
+
     @cached_property
-    def _keys(self) -> pa.Array:
-        return pc.binary_join_element_wise(*(pa.array(column).cast(pa.string()) for column in self._columns), ",")
+    def _index(self) -> RowIndex:
+        return RowIndex(self._keys)
+
+    @cached_property
+    def _last_found(self) -> list[tuple[RowIndex | None, Integers]]:
+        return [(None, np.zeros(0, np.int64))]

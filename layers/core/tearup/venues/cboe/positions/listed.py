@@ -81,7 +81,8 @@ def listed_series(
     series = SeriesArray(classes, expiry, positions.strike_micros, rights)
 
     dates.report_rows(EXPIRED, np.flatnonzero(expiry <= today), lambda _: f"The business date is {business_date}.")
-    found = series.rows_in(live) >= 0
+    listed_row = series.rows_in(listed)
+    found = (listed_row >= 0) & (expiry > today)
     missing = np.flatnonzero(~found & (classes != "") & (expiry > today))
     has_expiry = _by_expiry(series.take(missing)).rows_in(_by_expiry(live)) >= 0 if len(missing) else found[:0]
     dates.report_rows(UNLISTED_EXPIRY, missing[~has_expiry], lambda row: _nearest_expiries(series, row, live))
@@ -93,7 +94,8 @@ def listed_series(
         lambda case: to_short_text(int(series.strike_micros[strikes[case]]), MICRO_PLACES),
         lambda case: _nearest_strikes(series, int(strikes[case]), live),
     )
-    first = series.rows_in(series)
+    _, first_of_each, which = np.unique(listed_row, return_index=True, return_inverse=True)
+    first = first_of_each[which]
     twice = np.flatnonzero(found & (first != np.arange(len(series))))
     findings.add_many(
         REPEATED,
