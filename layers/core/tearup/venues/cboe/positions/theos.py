@@ -6,6 +6,7 @@ Wrong theos void the cost limits. A file that has such limits is refused on firm
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from tearup.domain import exact
 from tearup.domain.listing import Listing
 from tearup.domain.models.black76 import DAYS_A_YEAR, Floats
+from tearup.domain.series import SeriesArray
 from tearup.domain.submission import Submission
 from tearup.domain.units import MICROS, MICROS_PER_CENT, Integers
 from tearup.formats.tabular.findings import Rule, Weight
@@ -61,13 +63,21 @@ class _Side(NamedTuple):
     position: Integers
 
     def valued(self) -> "_Side":
-        return _Side(self.strike[self.theo > 0], self.theo[self.theo > 0], self.position[self.theo > 0])
+        has_value = self.theo > 0
+        return self if has_value.all() else _Side(*(column[has_value] for column in self))
+
+
+class _Strikes(NamedTuple):
+    """Those listed for one class and expiry, in points."""
+
+    highest: float
+    index_between: dict[tuple[float, float], list[float]]  # for each pair of shares; empty if they are too few to tell
 
 
 class _Expiry(NamedTuple):
     calls: _Side
     puts: _Side
-    listed_strikes: Floats
+    listed: _Strikes
     years: float
 
 
@@ -81,11 +91,11 @@ def theo_fault(submission: Submission, listing: Listing, business_date: date) ->
     expiries = list(_expiries(submission, listing, business_date))
     highest = float(listing.series.strike_micros.max()) / MICROS
     too_high = np.concatenate([_past_any_payoff(one, highest) for one in expiries])
-    likely = _wrong_units(expiries, _LIKELY_AROUND)
+    likely, sure = _wrong_units(expiries)
     if has_cost_limit and 2 * len(too_high) > np.count_nonzero(submission.qty):
         return TheoFault(TOO_HIGH)
-    if has_cost_limit and len(np.unique(listing.series.strike_micros)) >= _LEAST_LISTED_STRIKES:
-        if sure := _wrong_units(expiries, _SURELY_AROUND):
+    if has_cost_limit and _has_many_strikes(listing):
+        if sure:
             return TheoFault(sure)
         if len(too_high):
             return TheoFault(SOME_TOO_HIGH, np.sort(too_high))
@@ -109,31 +119,58 @@ def _has_cost_limit(submission: Submission, listing: Listing) -> bool:
     return min(submission.max_cost_cents * MICROS_PER_CENT, by_benefit_micros) < whole_micros
 
 
-def _wrong_units(expiries: list[_Expiry], around: tuple[float, float]) -> Rule | None:
-    """Each expiry that can tell has a vote, so that one mistyped cell is not taken for wrong units."""
+def _wrong_units(expiries: list[_Expiry]) -> tuple[Rule | None, Rule | None]:
+    """The likely fault and the sure one.
+
+    Each expiry that can tell has a vote, so that one mistyped cell is not taken for wrong units.
+    """
     valued = [one._replace(calls=one.calls.valued(), puts=one.puts.valued()) for one in expiries]
     valued = [one for one in valued if len(one.calls.theo) or len(one.puts.theo)]
     if 3 * sum(map(_is_too_high, valued)) > len(valued):
-        return TOO_HIGH
-    for ballot in (map(_pair_is_too_low, valued), (_in_the_money_is_too_low(one, around) for one in valued)):
-        if votes := [vote for vote in ballot if vote is not None]:
-            return PER_POINT if 2 * sum(votes) > len(votes) else None
-    return None
+        return TOO_HIGH, TOO_HIGH
+    likely = sure = [_pair_is_too_low(one) for one in valued]
+    if all(vote is None for vote in likely):
+        likely = [_in_the_money_is_too_low(one, _LIKELY_AROUND) for one in valued]
+        sure = [_in_the_money_is_too_low(one, _SURELY_AROUND) for one in valued]
+    return _per_point_if_most(likely), _per_point_if_most(sure)
+
+
+def _per_point_if_most(votes: list[bool | None]) -> Rule | None:
+    return PER_POINT if votes.count(True) > votes.count(False) else None
 
 
 def _expiries(submission: Submission, listing: Listing, business_date: date) -> Iterator[_Expiry]:
     held = np.flatnonzero(submission.qty)
-    series, listed = submission.series.take(held), listing.series
-    theo = submission.theo_cents[held] / 100 / listing.multiplier[series.rows_in(listed)]
+    series, strikes = submission.series.take(held), _listed_strikes(listing)
+    theo = submission.theo_cents[held] / 100 / listing.multiplier[submission.series.rows_in(listing.series)[held]]
+    strike, rights = series.strike_micros / MICROS, [series.put_call == right for right in "CP"]
+    for (option_class, expiry), rows in _by_expiry(series):
+        sides = (rows[is_right[rows]] for is_right in rights)
+        calls, puts = (_Side(strike[side], theo[side], held[side]) for side in sides)
+        yield _Expiry(calls, puts, strikes[option_class, expiry], (expiry - business_date).days / DAYS_A_YEAR)
+
+
+def _by_expiry(series: SeriesArray) -> Iterator[tuple[tuple[str, date], Integers]]:
+    """Each class and expiry, with its rows by rising strike."""
     order = np.lexsort((series.strike_micros, series.expiry, series.option_class))
     classes, days = series.option_class[order], series.expiry[order]
     for rows in np.split(order, np.flatnonzero((classes[1:] != classes[:-1]) | (days[1:] != days[:-1])) + 1):
-        sides = (rows[series.put_call[rows] == right] for right in "CP")
-        calls, puts = (_Side(series.strike_micros[side] / MICROS, theo[side], held[side]) for side in sides)
-        expiry = series.expiry[rows[0]]
-        alike = np.flatnonzero(listed.expiry == expiry)
-        strikes = listed.strike_micros[alike[listed.option_class[alike] == series.option_class[rows[0]]]]
-        yield _Expiry(calls, puts, np.unique(strikes) / MICROS, (expiry.item() - business_date).days / DAYS_A_YEAR)
+        yield series[rows[0]][:2], rows
+
+
+@lru_cache(maxsize=1)  # every firm's file is judged by the same listing
+def _listed_strikes(listing: Listing) -> dict[tuple[str, date], _Strikes]:
+    found = {}
+    for key, rows in _by_expiry(listing.series):
+        strikes = np.unique(listing.series.strike_micros[rows]) / MICROS
+        shares = (_LIKELY_AROUND, _SURELY_AROUND) if len(strikes) >= _LEAST_LISTED_STRIKES else ()
+        found[key] = _Strikes(strikes[-1], {around: np.quantile(strikes, around).tolist() for around in shares})
+    return found
+
+
+@lru_cache(maxsize=1)
+def _has_many_strikes(listing: Listing) -> bool:
+    return len(np.unique(listing.series.strike_micros)) >= _LEAST_LISTED_STRIKES
 
 
 def _past_any_payoff(expiry: _Expiry, highest_strike: float) -> Integers:
@@ -149,8 +186,8 @@ def _below_sure_payoff(expiry: _Expiry) -> Integers:
     calls, puts, listed, _ = expiry
     call_side, put_side = calls.theo + calls.strike / _MARGIN, puts.strike / _MARGIN - puts.theo
     are_low = call_side < put_side.max(initial=-np.inf), put_side > call_side.min(initial=np.inf)
-    if len(listed) >= _LEAST_LISTED_STRIKES:
-        below, above = np.quantile(listed, _SURELY_AROUND)
+    if listed.index_between:
+        below, above = listed.index_between[_SURELY_AROUND]
         are_zero = (calls.theo == 0) & (calls.strike < below), (puts.theo == 0) & (puts.strike > above)
         are_low = are_low[0] | are_zero[0], are_low[1] | are_zero[1]
     return np.concatenate((calls.position[are_low[0]], puts.position[are_low[1]]))
@@ -159,9 +196,10 @@ def _below_sure_payoff(expiry: _Expiry) -> Integers:
 def _is_too_high(expiry: _Expiry) -> bool:
     """Nor is any spread worth more than its width."""
     calls, puts, listed, _ = expiry
-    if len(_past_any_payoff(expiry, listed[-1])):
+    if len(_past_any_payoff(expiry, listed.highest)):
         return True
-    return any(np.ptp(side.theo) > _MARGIN * np.ptp(side.strike) for side in (calls, puts) if len(side.strike) > 1)
+    spreads = (side for side in (calls, puts) if len(side.strike) > 1)
+    return any(np.ptp(side.theo) > _MARGIN * (side.strike[-1] - side.strike[0]) for side in spreads)
 
 
 def _pair_is_too_low(expiry: _Expiry) -> bool | None:
@@ -175,9 +213,9 @@ def _pair_is_too_low(expiry: _Expiry) -> bool | None:
 
 def _in_the_money_is_too_low(expiry: _Expiry, around: tuple[float, float]) -> bool | None:
     calls, puts, listed, years = expiry
-    if len(listed) < _LEAST_LISTED_STRIKES:
+    if not listed.index_between:
         return None
-    below, above = np.quantile(listed, around)
+    below, above = listed.index_between[around]
     depth = np.concatenate((below - calls.strike, puts.strike - above))
     least = np.maximum(depth / _MARGIN, _AT_THE_MONEY * np.sqrt(years) * below)
     too_low = (np.concatenate((calls.theo, puts.theo)) < least)[depth >= 0]
