@@ -22,7 +22,8 @@ def read(content, usual):
     table, rows, was_folded = table_of(content, findings := Findings()), [], False
     for block in table.blocks():
         was_folded |= block.cells.places is not None
-        unusual = block.cells.other_than(usual)
+        unusual, texts = block.cells.other_than(usual)
+        assert block.cells.texts.take(texts) == block.cells.take(unusual)
         for at, (start, fifth) in enumerate(zip(block.starts, block.column(4).to_pylist(), strict=True)):
             own = unusual[(start <= unusual) & (unusual < start + block.filled[at])] - start
             rows.append((block.lines[at], block.widths[at], block.row(at), fifth, own.tolist()))

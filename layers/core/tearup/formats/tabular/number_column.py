@@ -69,7 +69,7 @@ def read_column(
     units, valid = np.zeros(len(cells), np.int64), np.ones(len(cells), np.bool_)
     is_plain = np.asarray(pc.match_substring_regex(cells, _plain_pattern(amount, decimal_comma)))
     plain, others = np.flatnonzero(is_plain), np.flatnonzero(~is_plain)
-    units[plain], inexact = _in_bulk(cells.take(plain), amount.places, decimal_comma)
+    units[plain], inexact = _in_bulk(cells.take(plain) if len(others) else cells, amount.places, decimal_comma)
     rounded = plain[inexact]
     if len(others) and amount.places and amount.signed and decimal_comma is False:
         is_small = np.asarray(pc.match_substring_regex(cells.take(others), _SMALL))
@@ -77,6 +77,8 @@ def read_column(
         units[small], inexact = _small_in_bulk(cells.take(small), amount.places)
         rounded = np.union1d(rounded, small[inexact])
     report(amount.rounded, rounded)
+    if not len(others):
+        return units, valid
 
     spellings = cells.take(others).dictionary_encode()
     spelling = np.asarray(spellings.indices)
@@ -108,6 +110,8 @@ def _in_bulk(cells: pa.Array, places: int, decimal_comma: bool | None) -> tuple[
     """Plain numbers rounded half up, and which of them that changed."""
     if not len(cells):
         return np.zeros(0, np.int64), np.zeros(0, np.bool_)
+    if not places:
+        return np.asarray(cells.cast(pa.int64())), np.zeros(len(cells), np.bool_)
     if decimal_comma:
         cells = pc.replace_substring(cells, ",", ".")
     # An unsafe cast cuts digits off, and half up depends on the first of them alone.

@@ -15,6 +15,7 @@ from tearup.formats.tabular.findings import Unreadable
 
 _SAMPLE_BYTES, _LONGEST_CELL = 4096, 32
 _LEAST_RUN = 6  # cells
+_WORD_BYTES = 8
 _BLOCK_BYTES, _BLOCK_CELLS = 1 << 19, 1 << 21  # so much is gathered into a block, as each has a fixed cost
 
 
@@ -49,17 +50,32 @@ class Cells:
         return len(self.texts) if self.places is None else int(self.places[-1])
 
     def take(self, cells: Integers) -> pa.Array:
-        return self.texts.take(cells if self.places is None else np.searchsorted(self.places, cells, "right") - 1)
+        return self.texts.take(self.text_numbers(cells))
+
+    def text_numbers(self, cells: Integers, likely: Integers | None = None) -> Integers:
+        """Which text stands for each cell. Each that is the `likely` one saves a search."""
+        if self.places is None:
+            return cells
+        if likely is None:
+            return np.searchsorted(self.places, cells, "right") - 1
+        numbers = np.minimum(likely, len(self.texts) - 1)
+        wrong = np.flatnonzero(self.places[numbers] != cells)
+        numbers[wrong] = self.text_numbers(cells[wrong])
+        return numbers
 
     def text(self, cell: int) -> str:
         return str(self.take(np.array([cell]))[0].as_py())
 
-    def other_than(self, text: str) -> Integers:
+    def other_than(self, text: str) -> tuple[Integers, Integers]:
+        """The cells that hold anything else, and the numbers of their texts."""
         found = np.flatnonzero(np.asarray(pc.not_equal(self.texts, text)))
         if self.places is None:
-            return found
+            return found, found
         counts = self.places[found + 1] - self.places[found]
-        return np.asarray(np.repeat(self.places[found + 1] - np.cumsum(counts), counts) + np.arange(counts.sum()))
+        if counts.sum() == len(found):
+            return self.places[found], found
+        cells = np.repeat(self.places[found + 1] - np.cumsum(counts), counts) + np.arange(counts.sum())
+        return cells, np.repeat(found, counts)
 
 
 def is_bare(text: bytes, delimiter: str) -> bool:
@@ -115,10 +131,27 @@ def _fold(piece: bytes, delimiter: str) -> Folded:
 
 def _runs(codes: NDArray[np.uint8], period: int, delimiter: int) -> tuple[Integers, Integers]:
     """Where each long run of like cells starts, and how many follow its first. Each is a period, with its delimiter."""
-    changes = np.concatenate(([-1], np.flatnonzero(codes[period:] != codes[:-period]), [len(codes) - period]))
-    long = np.flatnonzero(np.diff(changes) > _LEAST_RUN * period)
-    starts, ends = changes[long] + 1, changes[long + 1] + period
+    starts, ends = _stretches(codes, period)
+    is_long = ends - starts >= _LEAST_RUN * period
+    starts, ends = starts[is_long], ends[is_long] + period
     pattern = codes[starts[:, None] + np.arange(period)]
     is_one_cell = ((pattern == delimiter).sum(axis=1) == 1) & (pattern != ord("\n")).all(axis=1)
     at = (starts + (pattern == delimiter).argmax(axis=1) + 1)[is_one_cell]
     return at, (ends[is_one_cell] - at) // period - 1
+
+
+def _stretches(codes: NDArray[np.uint8], period: int) -> tuple[Integers, Integers]:
+    """The start and end of each stretch of bytes that equal those a period later, if it covers a whole word.
+
+    Going by words passes over the many short stretches, which would take most of the time.
+    """
+    size = len(codes) - period
+    differs = np.empty((size // _WORD_BYTES + 2, _WORD_BYTES), np.bool_)
+    differs[0] = differs[-1] = True  # so that every stretch has a word before it and one after
+    np.not_equal(codes[period:], codes[:-period], out=differs[1:].ravel()[:size])
+    is_same = differs.view(np.uint64).ravel() == 0
+    edges = np.flatnonzero(is_same[1:] != is_same[:-1])
+    before, last = edges[::2], edges[1::2]
+    starts = before * _WORD_BYTES - differs.take(before, axis=0)[:, ::-1].argmax(axis=1)
+    ends = last * _WORD_BYTES + differs.take(last + 1, axis=0).argmax(axis=1)
+    return starts, ends

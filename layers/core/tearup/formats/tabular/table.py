@@ -65,8 +65,13 @@ class Block:
     def column(self, column: int) -> pa.Array:
         """A column from 0, empty where a row stops short of it."""
         is_filled = self.filled > column
-        cells = self.cells.take(np.where(is_filled, self.starts + column, 0))
+        step = column * is_filled
+        cells = self.cells.texts.take(self.cells.text_numbers(self.starts + step, likely=self._first_texts + step))
         return cells if is_filled.all() else pc.if_else(is_filled, cells, "")
+
+    @cached_property
+    def _first_texts(self) -> Integers:
+        return self.cells.text_numbers(self.starts)
 
 
 class Table:

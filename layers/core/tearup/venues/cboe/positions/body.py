@@ -103,14 +103,15 @@ class Body:
         )
 
     def _read_coefficients(self, rows: Block) -> None:
-        cells = rows.cells.other_than(self._usual_zero(rows))
-        row = np.searchsorted(rows.starts, cells, side="right") - 1
+        cells, texts = rows.cells.other_than(self._usual_zero(rows))
+        cells_by_row = np.diff(np.searchsorted(cells, rows.starts), prepend=0, append=len(cells))
+        row = np.repeat(np.arange(-1, len(rows.starts)), cells_by_row)
         column = cells - rows.starts[row]
         limit_at = self._columns.column_at - FIRST_LIMIT
         wanted = (row >= 0) & (column < rows.filled[row]) & (limit_at.take(column, mode="clip") >= 0)
-        cells, row, column = cells[wanted], row[wanted], column[wanted]
+        texts, row, column = texts[wanted], row[wanted], column[wanted]
         values, _ = read_column(
-            rows.cells.take(cells),
+            rows.cells.texts.take(texts),
             layout.COEFFICIENT_AMOUNT,
             self._decimal_comma,
             self._findings,

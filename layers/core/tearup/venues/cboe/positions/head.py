@@ -125,7 +125,8 @@ def _rows_above_positions(blocks: Iterator[Block]) -> tuple[list[_Row], list[_Ro
     empty: list[_Row] = []
     columns, after_limits = None, False
     for block in blocks:
-        for at, (line, filled, width) in enumerate(np.column_stack((block.lines, block.filled, block.widths)).tolist()):
+        for at, shape_of_row in enumerate(np.column_stack((block.lines, block.filled, block.widths))):
+            line, filled, width = shape_of_row.tolist()
             if not filled:
                 empty.append(_Row(line, [], width))
                 continue
