@@ -15,6 +15,7 @@ from tearup_solver import Legs, Limits, Problem
 
 # What opening a contract costs in the search, as a share of its size. Without it, needless trades would be free.
 _OPENING_COST = 0.001
+_HUGE = 10**100
 
 
 class _FirmLegs(NamedTuple):
@@ -124,7 +125,7 @@ def _firm_limits(submission: Submission, price_cents: Integers, legs: Integers, 
 
 def _float(amount: int) -> float:
     """Firms write any huge number to mean "none", even one that a float cannot hold."""
-    return float(max(-(10**100), min(amount, 10**100)))
+    return float(max(-_HUGE, min(amount, _HUGE)))
 
 
 def _stack(parts: list[Limits]) -> Limits:

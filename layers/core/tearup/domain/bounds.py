@@ -31,12 +31,12 @@ def limits_at_bound(submission: Submission, prices: Prices, traded_qty: Integers
     cost_cents = exact.products(step, unit_cost_cents(submission, price))
     cells = submission.coefficients
     starts = np.searchsorted(cells.limit, np.arange(len(submission.limits) + 1))
+    step_micros = exact.products(step[cells.position], cells.value_micros)
 
     found = []
     for usage in limit_usage(submission, totals):
         if usage.kind is LimitKind.CUSTOM:
-            own = slice(starts[usage.index], starts[usage.index + 1])
-            limit = _bound_limit(usage, exact.products(step[cells.position[own]], cells.value_micros[own]))
+            limit = _bound_limit(usage, step_micros[starts[usage.index] : starts[usage.index + 1]])
         elif usage.kind is LimitKind.COST:
             limit = _bound_limit(usage, exact.products(cost_cents, MICROS_PER_CENT))
         else:

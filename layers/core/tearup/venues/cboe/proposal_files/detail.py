@@ -88,10 +88,12 @@ def _lines(starts: pa.Array, limits: int, line: Integers, limit: Integers, value
 
     Nearly all cells of a large file are zero, so each piece of text is followed by a run of zeros up to the next.
     """
-    width = limits + 2  # a line has a slot for its start, for each limit and for its end
-    first_slots = np.arange(len(starts)) * width
-    slots = np.concatenate([first_slots, line * width + 1 + limit, first_slots + width - 1])
-    pieces = pa.concat_arrays([starts, joined(",", values), pa.repeat(pa.scalar("\n", pa.string()), len(starts))])
+    width = limits + 1  # a line has a slot for its start and for each limit
+    slots = np.concatenate([np.arange(len(starts)) * width, line * width + 1 + limit])
     order = np.argsort(slots, kind="stable")
     zeros = np.diff(slots[order], append=len(starts) * width) - 1
-    return end_to_end(joined(pieces.take(order), pc.binary_repeat(pa.scalar(_ZERO_CELL, pa.string()), zeros)))
+    ends_line = np.append(order[1:] < len(starts), True)
+    runs = pa.array(2 * zeros + ends_line).dictionary_encode()
+    run_texts = [_ZERO_CELL * (run // 2) + ("\n" if run % 2 else ",") for run in runs.dictionary.to_pylist()]
+    texts = pa.concat_arrays([starts, values, pa.array(run_texts, pa.string())])
+    return end_to_end(texts.take(np.column_stack((order, len(slots) + np.asarray(runs.indices))).ravel()))
