@@ -64,7 +64,7 @@ class _Side(NamedTuple):
 
     def valued(self) -> "_Side":
         has_value = self.theo > 0
-        return self if has_value.all() else _Side(*(column[has_value] for column in self))
+        return _Side(self.strike[has_value], self.theo[has_value], self.position[has_value])
 
 
 class _Strikes(NamedTuple):
