@@ -15,15 +15,16 @@ from typing import TYPE_CHECKING
 from tearup.errors import Refused
 from tearup_cli import arguments
 from tearup_cli.searching import ProgressLine, bound_of, explain, stopped_by_ctrl_c
+from tearup_cli.start_up import Reading, reading_while_the_optimiser_loads, without_collecting
 from tearup_cli.warnings import warn
 
 if TYPE_CHECKING:
     from tearup.domain.proposal import Proposal
     from tearup.venues.cboe.market_folder import Market
 
-_WRITING_PER_SECOND_READ = 0.5
+_WRITING_PER_SECOND_READ = 0.5  # in CPU time, if every position trades
 _CPU_SECONDS_PER_CELL = 1.3e-8  # on top of that: zeros are all but free to read, and not to write
-_SECONDS_TO_EXIT = 0.3
+_SECONDS_TO_EXIT = 0.15  # and for Python to start, which it does before the budget's clock
 _FIRMS_AT_ONCE = 4
 
 
@@ -49,14 +50,16 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    line = ProgressLine("reading", args.started + args.seconds)
+    with without_collecting(), line.shown():
+        from tearup.venues.cboe.market_folder import read_market
+
+        with reading_while_the_optimiser_loads() as reading:
+            market = read_market(args.market, args.date, args.venue)
     from tearup.compression import DEFAULT_GAP_TARGET, compress
     from tearup.domain.benefit_scales import unlike_scales
-    from tearup.venues.cboe.market_folder import read_market
 
-    started, cpu_started = time.monotonic(), time.process_time()
-    with (line := ProgressLine("reading", args.started + args.seconds)).shown():
-        market = read_market(args.market, args.date, args.venue)
-    kept_back = _seconds_to_finish(market, time.monotonic() - started, time.process_time() - cpu_started)
+    kept_back = _seconds_to_finish(market, reading)
     if (firms := len(market.submissions)) < 2:
         raise Refused(f"Compression needs two firms or more, and {args.market / 'firms'} has {firms}.")
     warn(*market.notes, "" if args.normalise else unlike_scales(market.submissions))
@@ -81,11 +84,11 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _seconds_to_finish(market: Market, seconds_read: float, cpu_seconds_read: float) -> float:
+def _seconds_to_finish(market: Market, reading: Reading) -> float:
     """Reading shows how fast the machine is, and how much of it other processes leave."""
     cells = sum(len(own.qty) * len(own.limits) for own in market.submissions.values())
-    share_for_cells = _CPU_SECONDS_PER_CELL * cells / max(cpu_seconds_read, 1e-3)
-    return (_WRITING_PER_SECOND_READ + share_for_cells) * seconds_read + _SECONDS_TO_EXIT
+    cpu_seconds = _WRITING_PER_SECOND_READ * reading.cpu_seconds + _CPU_SECONDS_PER_CELL * cells
+    return cpu_seconds / reading.cores + _SECONDS_TO_EXIT
 
 
 def _print_progress(started: float, proposal: Proposal) -> None:
