@@ -7,6 +7,7 @@ to be factored together.
 import numpy as np
 from scipy.linalg import solve_triangular
 
+from tearup_solver import clock
 from tearup_solver.crew import Crew
 from tearup_solver.kernels import cholesky, normal
 from tearup_solver.kernels.arrays import Indices
@@ -15,6 +16,7 @@ from tearup_solver.model import Model
 from tearup_solver.problem import Floats, Integers
 
 _DAMPING = 1e-12  # of the diagonal, as limits can repeat each other
+_WORK, _WORK_PER_PRODUCT = 8e-4, 1e-10
 _PANEL_DEPTH = 108  # series, in fours
 _MOST_DENSE_ROWS = 5_000  # a factor of more takes seconds, in which the deadline is not looked at
 
@@ -28,6 +30,9 @@ class _Block:
         is_own = model.home[layout.rows] >= 0
         self.own, self.shared = layout.rows[is_own], np.searchsorted(shared, layout.rows[~is_own])
         self.factors = np.zeros((len(is_own), len(is_own)))
+        spans, cells = np.arange(len(is_own)) - layout.firsts, np.diff(layout.buys.starts).astype(np.float64)
+        panels = sum(len(batch.first_legs) * len(batch.rows) ** 2 for batch in layout.batches)
+        self._work = _WORK + _WORK_PER_PRODUCT * ((spans**2.0).sum() + panels + 10 * (cells**2).sum())
 
     def factor(self, leg_freedom: Floats, row_freedom: Floats) -> None:
         size, own = len(self.factors), np.arange(len(self.own))
@@ -38,6 +43,7 @@ class _Block:
         self.factors.ravel()[:: size + 1] *= 1 + _DAMPING
         self.factors[own, own] += row_freedom[self.own]
         cholesky.factor(self.factors, self.firsts, len(own))
+        clock.charge(self._work)
 
 
 class Blocks:
@@ -61,6 +67,7 @@ class Blocks:
             else:
                 self._factors[np.ix_(block.shared, block.shared)] += block.factors[own:, own:]
         cholesky.factor(self._factors, self._firsts, len(self._shared))
+        clock.charge(_WORK_PER_PRODUCT * len(self._shared) ** 3 / 3)
 
     def solve(self, usage: Floats) -> Floats:
         """The change in the limits' prices that goes with this change in their usage."""

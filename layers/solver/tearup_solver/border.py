@@ -7,12 +7,14 @@ time. Here they form a border to the other limits' equations, and each two owner
 import numpy as np
 from scipy import linalg, sparse
 
+from tearup_solver import clock
 from tearup_solver.blocks import Blocks
 from tearup_solver.crew import Crew
 from tearup_solver.model import Model
 from tearup_solver.problem import Flags, Floats, Integers
 
 _MOST_ROWS = 12_000  # their factor takes over a gigabyte, and seconds
+_WORK_PER_PRODUCT = 3e-11
 _DAMPINGS = (1e-12, 1e-9, 1e-6, 1e-3)  # of the diagonal, tried in turn, as limits can all but repeat each other
 
 
@@ -73,6 +75,7 @@ class Bordered:
         diagonal = border.diagonal().copy()
         border -= self._coupling.T @ self._coupling
         self._factors = _damped_factor(border, diagonal, row_freedom[self._rows])
+        clock.charge(_WORK_PER_PRODUCT * size**2 * (size / 3 + len(self._inner_rows) + len(self._model.net) / 2))
 
     def solve(self, usage: Floats) -> Floats:
         """The change in the limits' prices that goes with this change in their usage."""

@@ -1,116 +1,143 @@
-"""The search of the legs that a walk can move: relax, round, settle and cool, with a fallback wherever one can fail."""
+"""The search of a market too large to prove: relax, repair and anneal, with a fallback wherever one can fail."""
 
-import logging
+from dataclasses import replace
 
 import numpy as np
 
 from tearup_solver.best import Best
+from tearup_solver.blame import blamed
 from tearup_solver.bound import upper_bound
 from tearup_solver.cool import Cooler
 from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
+from tearup_solver.dive import dive
 from tearup_solver.guide import Guide, Relaxer, no_guide
-from tearup_solver.moves import WIDE
+from tearup_solver.model import Model
 from tearup_solver.pace import SHARE_TO_RELAX, Pace
-from tearup_solver.problem import Integers, Relaxation, Stage
-from tearup_solver.searched import Searched
-from tearup_solver.settle import settle
+from tearup_solver.problem import Flags, Relaxation, Stage
+from tearup_solver.repair import Repair
+from tearup_solver.retreat import retreat
 from tearup_solver.walk import Walk
 from tearup_solver.waves import Waves
 
-TINY = 400  # legs
 _LEGS_WORTH_WAVES, _GROUPS_WORTH_WAVES = 5_000, 5
-_MOST_STARTS, _GAP_WORTH_A_START = 4, 0.002  # for a walk that gave up trades to settle
+_SHARE_TO_DIVE = 0.9  # of the time left: the rest is for a retreat
+_SHARE_TO_MEND = 0.5  # or as long as the dive took, if that is less and a walk could do it instead
+_LEAST_TO_MEND = 0.5
+_ROOMIER = 3.0  # times the cushions of a start that could not be brought within the shared limits
 _TIME_WORTH_SHARING = 3.0  # times that spent: with less left, a merge would take most of it
-_SHARE_TO_LEAD = 0.1  # of the time left
-
-_log = logging.getLogger(__name__)
+_SHARE_TO_LEAD = 0.15  # of the time left
 
 
 class Climb:
-    """`start` finds the first trades, and `finish` improves them. `guide` is the best relaxation so far."""
+    """`guide` is the best relaxation so far. `quick` ends after one cooling if others could go on from there."""
 
-    def __init__(self, searched: Searched, best: Best, crew: Crew, seed: int) -> None:
-        self._searched, self._model, self._best, self._crew, self._seed = searched, searched.model, best, crew, seed
-        self._pace = Pace(self._model)
-        self._waves = Waves(self._model, self._pace, crew, seed, self._offer)
-        self._relaxer: Relaxer | None = None
-        self.guide = self._cushioned = no_guide(self._model)
-        self._quantity, self._gave_up, self.is_unfinished = self._waves.quantity, False, False
-        self._bound = self._reach = np.inf
-        self._barred_worth = 0.0
+    def __init__(self, model: Model, best: Best, crew: Crew, seed: int, *, quick: bool) -> None:
+        self._model, self._best, self._crew, self._quick = model, best, crew, quick
+        self._random, self._pace = np.random.default_rng(seed), Pace(model)
+        self._waves = Waves(model, self._pace, crew, seed, best.offer)
+        self.guide, self.is_unfinished = no_guide(model), False
+        self._defeated = np.zeros(len(model.minimum), dtype=np.bool_)
 
-    def start(self, deadline: Deadline) -> None:
+    def run(self, deadline: Deadline) -> None:
         """From the whole model's relaxation if there is time for that, and otherwise in waves."""
-        model, waves, may_wave = self._model, self._waves, not self._searched.held.any()  # they start from no trades
+        model = self._model
         self._best.enter(Stage.RELAXING)
-        if may_wave and model.size > _LEGS_WORTH_WAVES and len(model.legs_by_group) >= _GROUPS_WORTH_WAVES:
-            waves.advance(deadline)
+        if model.size > _LEGS_WORTH_WAVES and len(model.legs_by_group) >= _GROUPS_WORTH_WAVES:
+            self._waves.advance(deadline)
         if deadline.left > self._pace.safe_seconds:
             relaxer = Relaxer(model, self._crew)
             self._follow(relaxer.cushioned(deadline.share(SHARE_TO_RELAX), self._pace.spare_steps))
             if self.guide.is_usable:
-                self._relaxer, self._cushioned = relaxer if self.guide.is_optimal else None, self.guide
-                self._settle(deadline, self._seed)
+                self._from_the_relaxation(relaxer, deadline)
                 return
-            _log.debug("The relaxation was not solved, so the search goes on without it.")
             self._pace.slow_down()
-        if may_wave:
-            self._best.enter(Stage.SETTLING)
-            waves.finish(deadline)
-            self._barred_worth = waves.barred_worth
-        self._follow(waves.guide(deadline) if may_wave else self.guide)
+        self._best.enter(Stage.REPAIRING)
+        self._waves.finish(deadline)
+        self._follow(self._waves.guide(deadline))
+        nothing_held = np.zeros(model.size, dtype=np.bool_)
+        self._anneal(Walk(model, self.guide, self._best.quantity, nothing_held, self._crew, self._seed()), deadline)
 
-    def finish(self, deadline: Deadline, *, quick: bool) -> None:
-        """`quick` ends after one cooling if others could go on from there, and then `is_unfinished`.
-
-        The exact relaxation only sharpens the bound and the cooling, so it has waited for the first trades.
-        """
-        if self._relaxer:
-            self._best.enter(Stage.RELAXING)
-            if (exact := self._relaxer.exact(deadline.share(0.5))).is_optimal:
-                self._follow(exact)
-            self._best.relaxation = Relaxation(self.guide.quantity, self.guide.row_prices)
-        for tries in range(1, _MOST_STARTS + 1):
-            is_near = self._cool(deadline, self._seed + tries, quick=quick) <= _GAP_WORTH_A_START * self._reach
-            if is_near or not self._gave_up or deadline.passed or self._model.size <= TINY or tries == _MOST_STARTS:
+    def _from_the_relaxation(self, relaxer: Relaxer, deadline: Deadline) -> None:
+        """A start that ends outside a shared limit gets another with more room, and then one without that limit's legs."""
+        model, is_roomier = self._model, False
+        repair = Repair(model, self.guide, self._crew, self._seed())
+        is_ready = self._repair(repair, deadline)
+        if self.guide.is_optimal and not deadline.passed:
+            self._sharpen(relaxer, deadline)
+        while is_ready and not deadline.passed:
+            guide = _for_a_walk(model, repair, self.guide)
+            defeated = self._anneal(Walk(model, guide, repair.quantity, repair.held, self._crew, self._seed()), deadline)
+            if not defeated.any() or deadline.passed:
                 return
-            self._settle(deadline, self._seed + tries)
+            self._best.enter(Stage.RELAXING)
+            if is_roomier:
+                repair.give_way(defeated, deadline)
+            else:
+                is_roomier, guide = True, Relaxer(model, self._crew, _ROOMIER).cushioned(deadline)
+                repair = Repair(model, guide if guide.is_usable else repair.guide, self._crew, self._seed(), _ROOMIER)
+            is_ready = self._repair(repair, deadline)
+
+    def _repair(self, repair: Repair, deadline: Deadline) -> bool:
+        """Whether it gives a start for a walk, which can mend any shared limit that is not too exacting."""
+        model = self._model
+        self._best.enter(Stage.REPAIRING)
+        while True:
+            diving = deadline.share(_SHARE_TO_DIVE)
+            is_ready = dive(repair, self._crew, self._seed(), diving)
+            self._defeated = repair.defeated
+            if not is_ready:
+                self._best.offer(retreat(repair, deadline))
+                return False
+            is_exacting = (model.is_exacting & (model.home < 0)).any()
+            mending = deadline.share(_SHARE_TO_MEND)
+            mending = mending if is_exacting else Deadline(max(2 * diving.spent, _LEAST_TO_MEND), mending)
+            defeated = repair.mend_shared(mending, patient=is_exacting)
+            if not (defeated & model.is_exacting).any() or deadline.passed:
+                break
+            repair.give_way(defeated & model.is_exacting, deadline)
+        self._best.offer(retreat(repair, deadline.share(0)) if defeated.any() else repair.quantity)
+        self._blame()
+        return True
+
+    def _sharpen(self, relaxer: Relaxer, deadline: Deadline) -> None:
+        """The exact relaxation only sharpens the bound and the annealing, so it has waited for the first trades."""
+        self._best.enter(Stage.RELAXING)
+        exact = relaxer.exact(deadline.share(0.5))
+        if exact.is_optimal:
+            self._follow(exact)
+
+    def _anneal(self, walk: Walk, deadline: Deadline) -> Flags:
+        """Returns the shared limits that defeated it, if it never came within them all."""
+        if deadline.passed:
+            return np.zeros_like(self._defeated)
+        self._best.enter(Stage.ANNEALING)
+        cooler = Cooler(walk, upper_bound(self._model, self.guide.row_prices), self._best.offer, self._seed())
+        is_shared = self._quick and self.guide.is_optimal and deadline.left > _TIME_WORTH_SHARING * deadline.spent
+        if is_shared:
+            cooler.cool_once(deadline.share(_SHARE_TO_LEAD))
+        self.is_unfinished = is_shared and cooler.has_landed
+        if not self.is_unfinished:
+            cooler.cool_until_stalled(deadline)
+        if self.guide.is_optimal:
+            self._best.relaxation = Relaxation(walk.guide.quantity, walk.guide.row_prices, walk.guide.leg_prices)
+        self._blame()
+        return cooler.defeated & (not cooler.has_landed)
 
     def _follow(self, guide: Guide) -> None:
-        self.guide, self._bound = guide, upper_bound(self._model, guide.row_prices)
-        self._reach = min(self._reach, self._bound + self._searched.held_worth)
-        if self._searched.is_whole:
-            self._best.offer_bound(self._reach)
+        self.guide = guide
+        self._best.offer_bound(upper_bound(self._model, guide.row_prices))
 
-    def _settle(self, deadline: Deadline, seed: int) -> None:
-        """The groups that it drops go to the waves."""
-        model, waves, may_wave = self._model, self._waves, bool(self._pace.seconds)
-        self._best.enter(Stage.SETTLING)
-        self._quantity, barred, dropped = settle(
-            model, self._cushioned, self._crew, seed, deadline, may_give_up=may_wave
-        )
-        self._gave_up = bool((barred | dropped).any())
-        self._barred_worth = model.worth(self._cushioned.quantity * barred)
-        self._offer(self._quantity)
-        if dropped.any() and may_wave:
-            self._pace.slow_down()
-            waves.fill_in(self._quantity, deadline)
-            self._quantity = waves.quantity
+    def _blame(self) -> None:
+        self._best.blamed = blamed(self._model, self._defeated, self.guide.quantity, self._best.quantity)
 
-    def _cool(self, deadline: Deadline, seed: int, *, quick: bool) -> float:
-        """Returns how far from the guide's bound it ends."""
-        if deadline.passed or not self._model.allows(self._quantity):
-            return np.inf
-        self._best.enter(Stage.COOLING)
-        cooler = Cooler(Walk(self._model, self.guide, self._quantity, self._crew, seed, WIDE), self._bound, self._offer)
-        has_time_to_share = deadline.left > _TIME_WORTH_SHARING * deadline.spent
-        self.is_unfinished = quick and self._relaxer is not None and has_time_to_share
-        if self.is_unfinished:
-            cooler.cool_once(deadline.share(_SHARE_TO_LEAD))
-        else:
-            cooler.cool_until_stalled(deadline)
-        return cooler.gap
+    def _seed(self) -> int:
+        return int(self._random.integers(2**62))
 
-    def _offer(self, quantity: Integers) -> None:
-        self._best.offer(self._searched.of_all_legs(quantity))
+
+def _for_a_walk(model: Model, repair: Repair, exact: Guide) -> Guide:
+    """It aims where the repair did, with room in the shared limits, and may move the legs that are free in either."""
+    if repair.held.any():
+        return repair.guide
+    row_prices = np.where(model.home < 0, repair.guide.row_prices, exact.row_prices)
+    return replace(repair.guide, row_prices=row_prices, leg_prices=np.minimum(repair.guide.leg_prices, exact.leg_prices))

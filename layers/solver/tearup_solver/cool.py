@@ -7,7 +7,7 @@ import numpy as np
 from tearup_solver.deadline import Deadline
 from tearup_solver.hardness import Hardness
 from tearup_solver.mend import Mender
-from tearup_solver.problem import Flags, Integers
+from tearup_solver.problem import Flags, Floats, Integers
 from tearup_solver.walk import Walk
 
 # Each is a value at these shares of a cooling, and changes geometrically between them.
@@ -20,6 +20,8 @@ _FIRST_HEAT = 0.8
 _MELTED = 2.4  # times the last gap: the gap at which a cooling should start
 _SWEEPING_PER_CHOOSING, _MOST_LEVELS, _STEPS_PER_LEVEL = 3.0, 40, 10
 _FIRST_LEVELS, _LONGER = 6, 4.0
+_SHARE_UNTRIED = 0.7  # of the time left, for a cooling that may not come within the limits
+_MOST_IN_VAIN = 2  # coolings in a row
 _PROGRESS = 0.02  # of the gap, which a longer cooling must close
 _SHARE_TO_LAND, _MOST_TO_LAND = 0.1, 0.35  # of a cooling
 _LANDING_HEAT, _LANDING_DARING, _STIFFENING, _LANDING_STEPS = 0.15, 4.0, 0.9, 30
@@ -40,29 +42,42 @@ class Cooler:
         self._choosing_seconds, self._landing_seconds, self._sweeps = 0.0, 0.0, 64.0
         self._first_heat, self._shape = _FIRST_HEAT, np.ones(len(walk.heat))
         self.gap, self.defeated = np.inf, np.zeros(len(walk.model.minimum), dtype=np.bool_)
+        self._most_worth, self.has_landed = -np.inf, False
         self._keep()
+
+    def cool_from(self, heat: Floats, deadline: Deadline) -> None:
+        """One cooling of a walk that has no shared limits, from each group's `heat` to the usual end."""
+        seconds = deadline.left
+        self._first_heat = 1.0
+        while not deadline.passed:
+            progress = deadline.spent / seconds
+            self._walk.heat[:] = heat ** (1 - progress) * (_FIRST_HEAT * _HEAT[-2]) ** progress
+            self._choose(deadline)
+            self._step(max(_SWEEPING_PER_CHOOSING * self._choosing_seconds, seconds / _MOST_LEVELS))
 
     def cool_once(self, deadline: Deadline) -> None:
         self._cool(min(self._begin(deadline), deadline.left), deadline)
 
     def cool_until_stalled(self, deadline: Deadline) -> None:
         """Each cooling is longer than the last. The one that no longer one could follow takes all the time left."""
-        seconds, last_gap = self._begin(deadline), np.inf
-        while not deadline.passed and self.gap > 1e-11 * abs(self._bound):
-            if deadline.left < (1 + _LONGER / 2) * seconds:
-                self._cool(deadline.left, deadline)
-                return
+        seconds, vain = self._begin(deadline), 0
+        while not deadline.passed and self.gap > 1e-11 * abs(self._bound) and vain < _MOST_IN_VAIN:
+            is_last, before = deadline.left < (1 + _LONGER / 2) * seconds, self.gap
+            if is_last:
+                seconds = deadline.left * (1 if self.has_landed else _SHARE_UNTRIED)
             self._cool(seconds, deadline)
-            if self.gap >= (1 - _PROGRESS) * last_gap:
+            if is_last and deadline.left < _FIRST_LEVELS * self._choosing_seconds:
                 return
-            seconds, last_gap = _LONGER * seconds, self.gap
+            vain = 0 if self.gap < (1 - _PROGRESS) * before else vain + 1
+            seconds *= _LONGER
 
     def _begin(self, deadline: Deadline) -> float:
         """The seconds that a first cooling should take."""
-        watch = Deadline(np.inf)
-        self._walk.heat[:] = self._first_heat / 2
-        self._walk.measure(deadline)
-        self._choosing_seconds = watch.spent
+        if not self._choosing_seconds:
+            watch = Deadline(np.inf)
+            self._walk.heat[:] = self._first_heat / 2
+            self._walk.measure(deadline)
+            self._choosing_seconds = watch.spent
         return _FIRST_LEVELS * (1 + _SWEEPING_PER_CHOOSING) * self._choosing_seconds
 
     def _cool(self, seconds: float, deadline: Deadline) -> None:
@@ -115,10 +130,12 @@ class Cooler:
         if model.broken(quantity).any():
             seed = int(self._random.integers(2**62))
             mender = Mender(model, walk.guide, quantity, quantity.astype(np.float64), model.capacity, seed)
-            mender.mend_shared(np.arange(len(walk.heat)), deadline)
+            defeated = mender.mend_shared(np.arange(len(walk.heat)), deadline, patient=False)
+            if defeated.any():
+                return defeated
             walk.go_to(quantity)
         self._keep()
-        return model.broken(quantity)
+        return np.zeros_like(self.defeated)
 
     def _quench(self, until: Deadline) -> None:
         """Uses up the room that is left in the shared limits, which are now hard."""
@@ -158,7 +175,7 @@ class Cooler:
 
     def _keep(self) -> None:
         walk = self._walk
-        gap = self._bound - walk.model.worth(walk.quantity)
-        if gap < self.gap and not walk.broken.any() and walk.model.allows(walk.quantity):
-            self.gap = gap
+        worth = walk.model.worth(walk.quantity)
+        if worth > self._most_worth and not walk.broken.any() and walk.model.allows(walk.quantity):
+            self._most_worth, self.gap, self.has_landed = worth, self._bound - worth, True
             self._offer(walk.quantity)

@@ -6,17 +6,19 @@ import numpy as np
 
 from tearup_solver import clock
 from tearup_solver.closest import closest
-from tearup_solver.columns import pairs_of, table_of
+from tearup_solver.columns import columns_of, pairs_of, table_of
 from tearup_solver.guide import Guide
+from tearup_solver.kernels.arrays import Columns
 from tearup_solver.kernels.closest import Box
-from tearup_solver.kernels.pairs import Book, Pairs, apply_pairs, find_contras
+from tearup_solver.kernels.pairs import Book, Pairs, find_contras
 from tearup_solver.model import Model
 from tearup_solver.problem import Flags, Floats, Integers
 
 _LEAST_PAIRS, _PAIRS_PER_ROW, _PAIRS_PER_BIT, _MOST_PAIRS = 12, 2.0, 0.7, 180
 _HELPERS_PER_ROW, _MOST_HELPED = 3, 12  # pairs that are chosen for what they do to a broken limit, and such limits
 _MOST_PLAY = 6.0  # contracts, for a pair that costs nothing
-_INSIDE = 0.7  # plays: how far inside its bounds a variable aims
+_ROW_INSIDE = 0.7
+_INSIDE = 0.3  # plays: how far inside its bounds a variable aims
 _PLAYS_PER_WIDTH = 4
 _JITTER = 0.3
 _ROUNDS, _PATIENCE, _PATIENCE_PER_BIT = 30, 2, 0.3
@@ -33,26 +35,25 @@ class Request(NamedTuple):
 
 
 class Fitter:
-    """It changes `quantity` in place, keeps buys equal to sells, and stays near `ideal`."""
+    """Its changes to `quantity` keep buys equal to sells, and stay within `capacity` and near `ideal`."""
 
     def __init__(self, model: Model, guide: Guide, quantity: Integers, ideal: Floats, capacity: Integers) -> None:
         self._model, self._ideal, self._ideal_usage = model, ideal, model.by_row @ ideal
         self._prices = guide.row_prices / model.benefit_unit
         gain = model.benefit / model.benefit_unit - self._prices @ model.matrix
         firsts = np.searchsorted(model.series, np.arange(len(model.net) + 1))
-        self._book = Book(model.uses, model.series, firsts, model.owner, model.side, capacity, gain, quantity)
+        self._book = Book(model.series, firsts, model.owner, model.side, capacity, gain, quantity)
 
-    def fit(self, request: Request, usage: Floats, random: np.random.Generator) -> bool:
-        """False if it found nothing, and so changed nothing. It keeps `usage` up to date."""
+    def fit(self, request: Request, usage: Floats, random: np.random.Generator) -> Columns | None:
+        """One column of changes to the legs, if it finds any."""
         model = self._model
         clock.charge(_WORK + _WORK_PER_LEG * len(request.legs) * len(request.appeal))
         pairs = self._pairs(request)
         if not len(pairs.leg):
-            return False
+            return None
         rows = request.rows
         lacking = np.clip(usage[rows], model.minimum[rows], model.maximum[rows]) - usage[rows]
-        is_own = model.row_owner[rows] == model.owner[pairs.leg[0]]
-        bits, is_pressing = float(model.bits[rows].sum()), (model.bits[rows] > 0) | (is_own & self._near(rows, usage))
+        bits, is_pressing = float(model.bits[rows].sum()), (model.bits[rows] > 0) | self._near(rows, usage)
         count = min(int(_LEAST_PAIRS + _PAIRS_PER_ROW * is_pressing.sum() + _PAIRS_PER_BIT * bits), _MOST_PAIRS)
         broken = random.permutation(np.flatnonzero(lacking))[:_MOST_HELPED]
         chosen = _chosen(pairs, self._uses(pairs, rows[broken]) / lacking[broken], count, random)
@@ -60,15 +61,22 @@ class Fitter:
         uses = self._uses(pairs, rows)
         is_used = uses.any(axis=0)
         if lacking[~is_used & ~request.is_soft].any():
-            return False
+            return None
         request = request._replace(rows=rows[is_used], is_soft=request.is_soft[is_used])
         box = Box._make(map(np.append, self._pair_box(pairs, request.heat), self._row_box(request, usage)))
         patience = int(_PATIENCE + _PATIENCE_PER_BIT * bits)
         units = closest(uses[:, is_used], box, _ROUNDS + 3 * patience, patience, int(random.integers(2**62)))
         if units is None or not units.any():
-            return False
-        apply_pairs(self._book, pairs, units, usage)
-        return True
+            return None
+        moved = np.flatnonzero(units)
+        steps = pairs_of(model.side, pairs.leg[moved], pairs.contra[moved])
+        return columns_of(steps.starts[[0, -1]], steps.rows, steps.values * np.repeat(units[moved], 2))
+
+    def usage_after(self, change: Columns, usage: Floats) -> Floats:
+        return np.asarray(usage + table_of(self._model.uses, change, np.arange(len(usage)), len(usage))[0])
+
+    def make(self, change: Columns) -> None:
+        self._book.quantity[change.rows] += change.values.astype(np.int64)
 
     def _pairs(self, request: Request) -> Pairs:
         """At most one in a series, so that no two share a leg."""
@@ -102,10 +110,10 @@ class Fitter:
         price = np.abs(self._prices[rows]) / request.heat + 1 / (_MOST_PLAY * model.typical_use[rows])
         free = 1 / price + np.minimum(ideal - low, high - ideal)
         play = np.maximum(np.minimum(free, (high - low) / _PLAYS_PER_WIDTH), model.finest_play[rows])
-        margin = np.minimum(_INSIDE * play, (high - low) / 2)
+        margin = np.minimum(_ROW_INSIDE * play, (high - low) / 2)
         aim = np.clip(ideal, low + margin, high - margin)
         play = np.maximum(play, request.is_soft * np.abs(np.clip(0, low, high)) / request.pull)
-        return Box(low, high, aim, play, -self._prices[rows] / request.heat, request.is_soft.astype(np.float64))
+        return Box(low, high, aim, play, np.zeros(len(rows)), request.is_soft.astype(np.float64))
 
 
 def _chosen(pairs: Pairs, help_: Floats, count: int, random: np.random.Generator) -> Integers:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tearup_solver import clock
 from tearup_solver.blocks import Blocks
 from tearup_solver.border import Bordered
 from tearup_solver.model import Model
@@ -18,11 +19,11 @@ from tearup_solver.problem import Floats
 
 _SHORT = 0.1  # of a whole step
 _LEAST_WIDTH = 1e-7  # that an equality is given, so that it has an inside
-_CUSHION = 0.7  # average contracts: what the room kept back in a limit is worth
-_PER_HALVING = 0.5  # more cushions, for a limit that is narrower than a contract
-import os
-_MARGIN, _MOST_MARGIN = float(os.environ.get("CS",0.3)), 0.4  # of a typical contract's use, and of the limit: kept back where groups share it
+_CUSHION = 2.0  # average contracts: what the room kept back in a limit is worth
+_PER_HALVING = 2.0  # more cushions, for a limit that is narrower than a contract
+_MARGIN, _MOST_MARGIN = 0.3, 0.4  # of a typical contract's use, and of the limit: kept back where groups share it
 _FIRST_PUSH = 300  # far from every bound, so that the few very large positions do not hold the first steps back
+_WORK, _WORK_PER_LEG, _WORK_PER_CELL = 1e-3, 2.5e-7, 1e-8  # in a step, but for the factors
 
 
 class _Residuals(NamedTuple):
@@ -58,7 +59,7 @@ class Interior:
         self._benefit = np.append(model.benefit / self._unit, np.zeros(len(reach)))
         self._pushes = _FIRST_PUSH * np.mean(model.capacity) / self._room
         self._pushes += np.maximum([-self._benefit, self._benefit], 0)
-        cushions = roomier * _CUSHION * model.cushions * (1 + _PER_HALVING * model.narrowness)
+        cushions = roomier * _CUSHION * (1 + _PER_HALVING * model.narrowness)
         self._floor = np.append(np.zeros(model.size), cushions)  # of each room times its push
         self._before_cushions: Interior | None = None
         self.infeasibility = 1.0  # as a share of that at the start
@@ -89,6 +90,7 @@ class Interior:
             self._before_cushions = None  # so that the copies make no chain
             self._before_cushions = copy(self)
         legs = self._model.size
+        clock.charge(_WORK + _WORK_PER_LEG * legs + _WORK_PER_CELL * self._model.matrix.nnz)
         self._freedom = 1 / (self._pushes / self._room).sum(axis=0)
         self._series_freedom = self._per_series(self._freedom[:legs])
         self._equations.factor(self._freedom[:legs], self._freedom[legs:])

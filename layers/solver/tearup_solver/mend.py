@@ -1,11 +1,11 @@
 """Brings whole quantities within the limits, one owner after another.
 
-Each owner's change passes to contras whose turn is still to come, so only the last must fit two owners' limits at once.
-The owners whose limits are thinnest for their number of legs go first, while every contra is open to them.
+Each owner's change passes to contras whose turn is still to come, and whose limits do not count yet. The owners whose
+limits are thinnest for their number of legs go first, while every contra is open to them. The last have to share their
+breach out among owners that are done, as far as each has room.
 """
 
-from collections.abc import Iterator
-from itertools import cycle, islice
+from collections.abc import Callable
 
 import numpy as np
 
@@ -16,27 +16,32 @@ from tearup_solver.guide import Guide
 from tearup_solver.model import Model
 from tearup_solver.problem import Flags, Floats, Integers
 
-# The heat, and how many owners that have had their turn may be contras. Each try costs more than the last.
-_OWN_TRIES = ((0.7, 0), (2.0, 1), (2.0, 0), (3.0, 2), (8.0, 1), (8.0, 9), (30.0, 0), (30.0, 3))
-# The heat, the number of groups and the number of contras.
-_SHARED_TRIES = ((0.5, 2, 2), (1.0, 4, 1), (1.0, 1, 4), (2.0, 8, 2), (4.0, 3, 2), (8.0, 6, 1))
-_MOST_SHARED_TRIES, _TRIES_TO_PROGRESS, _PROGRESS = 400, 24, 0.7
-_PULL = 5.0
+_FIRST_HEAT, _HEAT_GROWTH = 0.7, 1.35  # average contracts, and after each try that makes no headway
+_MOST_TRIES, _MOST_IN_VAIN, _MOST_IN_VAIN_IF_PATIENT = 100, 14, 40
+_MOST_HEAT = 40.0
+_HEADWAY = 0.9  # of the breach
+_MOST_FAILURES = 3  # of one owner in one group. Failing with every contra open counts double
+_MOST_GROUPS = (1, 2, 1, 4, 2, 8)  # that mend a shared limit together, in turn
 _SECOND_CHOICE = 0.7  # the appeal of a contra whose limits must hold too
+# In turn: how many contras keep their limits, and whether all that have not had a turn are open, or only those broken.
+_CONTRAS = ((0, False), (1, False), (2, False), (0, True), (1, False), (3, False), (1, True))
+_PULL = 5.0
 STATS = []
 
 
 class Mender:
-    """It changes `quantity` in place, keeps buys equal to sells, and stays near `ideal`."""
+    """It changes `quantity` in place, within `capacity`. It keeps buys equal to sells, and stays near `ideal`."""
 
-    def __init__(self, model: Model, guide: Guide, quantity: Integers, ideal: Floats, capacity: Integers, seed: int) -> None:
+    def __init__(
+        self, model: Model, guide: Guide, quantity: Integers, ideal: Floats, capacity: Integers, seed: int
+    ) -> None:
         self._model, self._quantity, self._random = model, quantity, np.random.default_rng(seed)
         self._fitter = Fitter(model, guide, quantity, ideal, capacity)
         self._owners = int(model.owner.max()) + 1
         self._freedom = np.log1p(1 / (guide.leg_prices / model.benefit_unit + 3 / (capacity + 1))) * (capacity > 0)
 
     def mend_groups(self, groups: Integers, crew: Crew, deadline: Deadline) -> Flags:
-        """Mends the limits that lie within each group. Returns those that defeated an owner with every contra open."""
+        """Mends the limits that lie within each group. Returns those that defeated an owner."""
         usage, defeated = self._model.usage(self._quantity), np.zeros(len(self._model.minimum), dtype=np.bool_)
 
         def mend(number: int, random: np.random.Generator) -> None:
@@ -45,25 +50,46 @@ class Mender:
         crew.each(mend, groups, self._random.spawn(len(groups)))
         return defeated
 
+    def mend_shared(self, groups: Integers, deadline: Deadline, *, patient: bool) -> Flags:
+        """These groups are within their own limits, and stay so. Returns the limits that defeated an owner.
+
+        Unless it is `patient`, it ends at the first such owner.
+        """
+        model, usage = self._model, self._model.usage(self._quantity)
+        shared, legs = np.flatnonzero(model.home < 0), np.flatnonzero(np.isin(model.group, groups))
+        urgency, is_done = self._urgency(legs, shared), np.zeros(self._owners, dtype=np.bool_)
+        while not deadline.passed:
+            waiting = model.row_owner[shared[self._is_broken(shared, usage)]]
+            waiting = waiting[~is_done[waiting]]
+            if not len(waiting):
+                break
+            owner = int(waiting[np.argmax(urgency[waiting])])
+            rows = shared[model.row_owner[shared] == owner]
+            request = self._across_groups(owner, legs, rows, is_done, usage)
+            most_in_vain = _MOST_IN_VAIN_IF_PATIENT if patient else _MOST_IN_VAIN
+            is_mended = self._mend_owner(rows, request, usage, most_in_vain, self._random, deadline)
+            is_done[owner] = True
+            if not is_mended and not patient:
+                break
+        broken = model.broken(self._quantity)
+        defeated = broken & is_done[model.row_owner]
+        return defeated if defeated.any() else broken
+
     def _mend_group(self, number: int, usage: Floats, random: np.random.Generator, deadline: Deadline) -> Integers:
         """An owner that fails goes to the front, and the group starts again."""
         model, legs = self._model, self._model.legs_by_group[number]
         rows = model.rows_by_group[number]
         rows = rows[model.home[rows] >= 0]
-        start, urgency = self._quantity[legs], self._urgency(legs, rows)
-        failures, defeated = np.zeros(self._owners), [rows[:0]]
-        is_given_up = np.zeros(self._owners, dtype=np.bool_)
+        start, urgency, failures = self._quantity[legs], self._urgency(legs, rows), np.zeros(self._owners)
+        defeated = [rows[:0]]
         while not deadline.passed:
-            own_usage = usage.copy()
-            counted = rows[~is_given_up[model.row_owner[rows]]]
-            failed, was_first = self._in_turn(legs, counted, urgency, own_usage, random, deadline)
+            failed, was_first = self._in_turn(legs, rows, urgency, usage.copy(), random, deadline)
             if failed is None:
                 break
-            failures[failed] += 1
-            if (was_first and failures[failed] > 1) or failures[failed] > 4:
-                is_given_up[failed] = True
-                broken = rows[self._is_broken(rows, own_usage)]
-                defeated.append(broken[model.row_owner[broken] == failed])
+            failures[failed] += 1 + was_first
+            if failures[failed] >= _MOST_FAILURES:
+                defeated.append(self._thinnest(rows[model.row_owner[rows] == failed]))
+                rows = rows[model.row_owner[rows] != failed]
             urgency[failed] = 2 * urgency.max() + 1
             self._quantity[legs] = start
         return np.concatenate(defeated)
@@ -78,82 +104,94 @@ class Mender:
         deadline: Deadline,
     ) -> tuple[int | None, bool]:
         """The owner that failed, if one did, and whether it was the first."""
-        model, is_done = self._model, np.zeros(self._owners, dtype=np.bool_)
-        row_owner = model.row_owner[rows]
-        is_roomy = np.bincount(row_owner, model.bits[rows], self._owners) < 0.5
+        row_owner, is_done = self._model.row_owner[rows], np.zeros(self._owners, dtype=np.bool_)
         while not deadline.passed:
             waiting = row_owner[self._is_broken(rows, usage)]
             if not len(waiting):
                 break
             owner = int(waiting[np.argmax(urgency[waiting])])
-            own = legs[model.owner[legs] == owner]
-            is_sound = ~np.isin(np.arange(self._owners), waiting)
-            for tries, (heat, helpers) in enumerate(_OWN_TRIES):
-                is_held = is_roomy & (is_done if tries > 1 else is_sound)
-                is_held[self._best_contras(own, legs, rows, is_done & ~is_roomy, helpers, random)] = True
-                appeal = np.where(is_done, _SECOND_CHOICE * is_held, 1.0)
-                is_held[owner] = True
-                held = rows[is_held[row_owner]]
-                if self._fitter.fit(Request(own, appeal, held, np.zeros(len(held), np.bool_), heat), usage, random):
-                    STATS.append(tries)
-                    break
-            else:
-                STATS.append(len(_OWN_TRIES))
+            is_sound = np.bincount(waiting, minlength=self._owners) == 0
+            request = self._within_group(owner, legs, rows, is_done, is_sound, random)
+            if not self._mend_owner(rows[row_owner == owner], request, usage, _MOST_IN_VAIN, random, deadline):
                 return owner, not is_done.any()
             is_done[owner] = True
         return None, False
 
-    def mend_shared(self, groups: Integers, deadline: Deadline) -> Flags:
-        """These groups are within their own limits, and stay so. Returns the limits that defeated an owner."""
-        model, usage = self._model, self._model.usage(self._quantity)
-        shared, legs = np.flatnonzero(model.home < 0), np.flatnonzero(np.isin(model.group, groups))
-        urgency, is_done = self._urgency(legs, shared), np.zeros(self._owners, dtype=np.bool_)
-        defeated = np.zeros(len(usage), dtype=np.bool_)
-        while not deadline.passed:
-            broken = shared[self._is_broken(shared, usage)]
-            waiting = model.row_owner[broken]
-            waiting = waiting[~is_done[waiting]]
-            if not len(waiting):
-                break
-            owner = int(waiting[np.argmax(urgency[waiting])])
-            rows = shared[model.row_owner[shared] == owner]
-            self._mend_owner(owner, legs, rows, is_done, usage, deadline)
-            defeated[rows], is_done[owner] = self._is_broken(rows, usage), True
-        return defeated
-
     def _mend_owner(
-        self, owner: int, legs: Integers, rows: Integers, is_done: Flags, usage: Floats, deadline: Deadline
-    ) -> None:
-        """Step by step, each in a few groups and with a few contras, as their own limits must hold too."""
-        model, random = self._model, self._random
-        own = legs[model.owner[legs] == owner]
-        breaches = [np.inf] * _TRIES_TO_PROGRESS
-        for tries, (heat, groups, contras) in enumerate(islice(cycle(_SHARED_TRIES), _MOST_SHARED_TRIES)):
-            broken = rows[self._is_broken(rows, usage)]
-            breaches.append(self._breach(rows, usage))
-            if not len(broken) or deadline.passed or breaches[-1] > _PROGRESS * breaches[-1 - _TRIES_TO_PROGRESS]:
-                STATS.append(-1 - tries - 1000 * bool(len(broken)))
-                return
-            can_help = model.magnitudes[broken].sum(axis=0)[own] > 0
-            worth = np.bincount(model.group[own], self._freedom[own] * can_help)
-            chosen = _draw(worth**2, groups, random)
-            near = legs[np.isin(model.group[legs], chosen)]
-            moving = near[model.owner[near] == owner]
-            others = np.arange(self._owners) != owner
-            is_open = others & ~is_done & (random.random() < 0.8)
+        self,
+        rows: Integers,
+        request: Callable[[int, float], Request],
+        usage: Floats,
+        most_in_vain: int,
+        random: np.random.Generator,
+        deadline: Deadline,
+    ) -> bool:
+        """Makes one `request` after another, and keeps what lessens the breach of the owner's `rows`."""
+        breach, in_vain = self._breach(rows, usage), 0
+        for tries in range(_MOST_TRIES):
+            if not breach or in_vain >= most_in_vain or deadline.passed:
+                break
+            heat = min(_FIRST_HEAT * _HEAT_GROWTH ** (in_vain % _MOST_IN_VAIN), _MOST_HEAT)
+            change = self._fitter.fit(request(tries, heat), usage, random)
+            after = usage if change is None else self._fitter.usage_after(change, usage)
+            left = self._breach(rows, after)
+            in_vain = in_vain // 2 if left < _HEADWAY * breach else in_vain + 1
+            if change is not None and left < breach:
+                self._fitter.make(change)
+                usage[:], breach = after, left
+        STATS.append(min(tries, 99) if not breach else -1)
+        return not breach
+
+    def _within_group(
+        self, owner: int, legs: Integers, rows: Integers, is_done: Flags, is_sound: Flags, random: np.random.Generator
+    ) -> Callable[[int, float], Request]:
+        """It starts with contras that need a turn anyway, and then takes one or two whose limits it keeps."""
+        model, row_owner = self._model, self._model.row_owner[rows]
+        own, others = legs[model.owner[legs] == owner], np.arange(self._owners) != owner
+        is_waiting = others & ~is_sound & ~is_done
+
+        def request(tries: int, heat: float) -> Request:
+            helpers, opens_all = _CONTRAS[tries % len(_CONTRAS)]
+            is_open = others & ~is_done if opens_all else is_waiting
+            helpers = helpers or int(not is_open.any())
             is_held = np.zeros_like(is_done)
-            all_rows = np.unique(np.concatenate([model.rows_by_group[number] for number in chosen]))
-            counted = all_rows[(model.home[all_rows] >= 0) | is_done[model.row_owner[all_rows]]]
-            is_held[self._best_contras(moving, near, counted, is_open if is_open.any() else others, contras, random)] = 1
-            appeal = is_held.astype(np.float64)
-            is_held[owner] = True
-            held = np.union1d(counted[is_held[model.row_owner[counted]]], rows)
-            is_soft = np.isin(held, rows) | self._is_broken(held, usage)
-            pull = np.inf if tries % 2 == tries // len(_SHARED_TRIES) % 2 else _PULL
-            before = self._quantity[near], usage.copy()
-            self._fitter.fit(Request(moving, appeal, held, is_soft, heat, pull), usage, random)
-            if self._breach(rows, usage) >= breaches[-1]:
-                self._quantity[near], usage[:] = before
+            is_held[self._best_contras(own, legs, rows, others & ~is_open, helpers, random)] = True
+            appeal = is_open + _SECOND_CHOICE * is_held
+            held = rows[(is_held | ~others)[row_owner]]
+            return Request(own, appeal, held, (model.row_owner[held] == owner) & bool(helpers), heat)
+
+        return request
+
+    def _across_groups(
+        self, owner: int, legs: Integers, rows: Integers, is_done: Flags, usage: Floats
+    ) -> Callable[[int, float], Request]:
+        """Each try is in a few groups and with a few contras, as all their own limits must hold."""
+        model, random = self._model, self._random
+        own, others = legs[model.owner[legs] == owner], np.arange(self._owners) != owner
+
+        def request(tries: int, heat: float) -> Request:
+            can_help = model.legs_in(np.bincount(rows, self._is_broken(rows, usage), len(usage)) > 0)[own]
+            freedom = np.bincount(model.group[own], self._freedom[own] * can_help)
+            groups = np.sort(_draw(freedom**2, _MOST_GROUPS[tries % len(_MOST_GROUPS)], random))
+            near = np.concatenate([legs[:0], *(model.legs_by_group[number] for number in groups)])
+            counted = np.unique(np.concatenate([rows, *(model.rows_by_group[number] for number in groups)]))
+            counted = counted[(model.home[counted] >= 0) | is_done[model.row_owner[counted]]]
+            moving = near[model.owner[near] == owner]
+            among = others & ~is_done if tries % 5 < 4 and (others & ~is_done).any() else others
+            is_held = np.zeros_like(is_done)
+            is_held[self._best_contras(moving, near, counted, among, 1 + tries % 3, random)] = True
+            held = np.union1d(counted[(is_held | ~others)[model.row_owner[counted]]], rows)
+            pull = _PULL if tries % 4 == 3 else np.inf
+            return Request(moving, is_held.astype(np.float64), held, self._is_broken(held, usage), heat, pull)
+
+        return request
+
+    def _thinnest(self, rows: Integers) -> Integers:
+        """Of those that still have a leg that may trade. The rows that are broken may only have been pushed out."""
+        model = self._model
+        rows = rows[model.magnitudes[rows] @ self._freedom > 0]
+        widths = model.widths[rows] / model.typical_use[rows]
+        return rows[widths <= 2 * widths.min()]
 
     def _is_broken(self, rows: Integers, usage: Floats) -> Flags:
         return np.asarray((usage[rows] > self._model.maximum[rows]) | (usage[rows] < self._model.minimum[rows]))
@@ -173,13 +211,13 @@ class Mender:
     def _best_contras(
         self, own: Integers, legs: Integers, rows: Integers, among: Flags, count: int, random: np.random.Generator
     ) -> Integers:
-        """The owners with most freedom in the series of `own`, for the limits that they would bring in."""
-        if not count:
+        """It favours the owners with most freedom in the series of `own`, for the limits that they would bring in."""
+        if not count or not among.any():
             return own[:0]
         model = self._model
         common = legs[np.isin(model.series[legs], model.series[own])]
         freedom = np.bincount(model.owner[common], self._freedom[common], self._owners)
-        return _draw(among * (freedom / (self._bits(rows) + 10)) ** 3, count, random)
+        return _draw(among * (freedom / (self._bits(rows) + 10)) ** 2, count, random)
 
 
 def _draw(weights: Floats, count: int, random: np.random.Generator) -> Integers:

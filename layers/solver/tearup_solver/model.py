@@ -15,8 +15,6 @@ from tearup_solver.problem import Flags, Floats, Integers
 
 # Far more than a float sum can be off by, as a share of the sum of its terms' sizes.
 ROUNDING = 1e-11
-_CUSHION_PER_SHARER = 0.03
-_CUSHION_PER_DENSE_SHARER = 0.02  # such rows are nearly alike, so room in one is room in its neighbours
 _FEWEST_DENSE = 32  # of one owner's rows: with fewer, gathering its legs takes longer than dense products save
 _NARROWEST = 32
 _MOST_WALKABLE_BITS = 8
@@ -70,14 +68,6 @@ class Model:
     def sharers(self) -> Integers:
         """How many groups have legs in each row."""
         return np.bincount(np.concatenate(self.rows_by_group), minlength=len(self.minimum))
-
-    @cached_property
-    def cushions(self) -> Floats:
-        """How many times more room is worth keeping in each row than if it were one group's own.
-
-        Room in a row that groups share helps each of them to move, and is paid for only once.
-        """
-        return np.asarray(1 + np.where(self.dense, _CUSHION_PER_DENSE_SHARER, _CUSHION_PER_SHARER) * (self.sharers - 1))
 
     @cached_property
     def dense(self) -> Flags:

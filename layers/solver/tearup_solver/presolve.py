@@ -5,10 +5,13 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from tearup_solver import clock
+from tearup_solver.implied import with_implied_limits
 from tearup_solver.model import ROUNDING, Model
 from tearup_solver.problem import Flags, Floats, Integers, Legs, Limits, Problem
 
 _MOST_PASSES = 8
+_WORK_PER_CELL = 2e-7
 _EXACT = 2.0**53  # floats hold every whole number below it
 
 
@@ -47,7 +50,8 @@ def presolve(problem: Problem) -> tuple[Model, Integers]:
         source_row=rows,
         benefit_unit=float(np.abs(legs.benefit[kept]).sum() / max(len(kept), 1)) or 1.0,
     )
-    return model, kept
+    clock.charge(_WORK_PER_CELL * len(limits.value))
+    return with_implied_limits(model) if model.size else model, kept
 
 
 def without(model: Model, barred: Flags) -> tuple[Model, Integers]:

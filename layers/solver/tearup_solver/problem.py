@@ -62,7 +62,7 @@ class Status(StrEnum):
     """Why the search stopped. The quantities are within every limit whatever it says."""
 
     SEARCHING = "searching"
-    OPTIMAL = "optimal"
+    OPTIMAL = "optimal"  # proven: exactly if benefits are whole numbers, and otherwise to 1e-13 of the benefit
     WITHIN_GAP = "within gap"
     STALLED = "stalled"
     OUT_OF_TIME = "out of time"
@@ -72,9 +72,8 @@ class Status(StrEnum):
 class Stage(StrEnum):
     PRESOLVING = "presolving"
     RELAXING = "relaxing"
-    SETTLING = "settling"
-    OFFSETTING = "offsetting"
-    COOLING = "cooling"
+    REPAIRING = "repairing"
+    ANNEALING = "annealing"
     POLISHING = "polishing"
     PROVING = "proving"
     MERGING = "merging"
@@ -103,10 +102,11 @@ class Progress:
 
 @dataclass(frozen=True, eq=False)
 class Relaxation:
-    """The best fractional quantities and their prices, in the order of the search's own model of the problem."""
+    """Fractional quantities to aim for and their prices, in the order of the search's own model of the problem."""
 
     quantity: Floats
     row_prices: Floats
+    leg_prices: Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Keeps what it can of quantities that have not settled."""
+"""Keeps what it can of quantities that could not all be repaired."""
 
 import numpy as np
 from scipy import sparse
@@ -7,20 +7,21 @@ from tearup_solver.deadline import Deadline
 from tearup_solver.mend import Mender
 from tearup_solver.model import Model
 from tearup_solver.problem import Flags, Floats, Integers
+from tearup_solver.repair import Repair
 
-_MOST_DROPPED = 0.25  # of the legs: spreads cannot mend the shared limits for the loss of more
+_MOST_DROPPED = 0.25  # of the legs: the shared limits cannot be mended for the loss of more
 
 
-def retreat(model: Model, quantity: Integers, mender: Mender, deadline: Deadline) -> Flags:
-    """The groups that have settled keep their trades, as far as the shared limits allow. Says which legs do not."""
-    dropped = np.isin(model.group, model.home[model.broken(quantity)])
-    quantity[dropped] = 0
-    if dropped.mean() <= _MOST_DROPPED:
-        mender.mend_shared(deadline, np.unique(model.group[~dropped]))
-    dropped |= ~_groups_that_fit(model, quantity)[model.group]
-    dropped |= model.broken(quantity * ~dropped).any()
-    quantity[dropped] = 0
-    return dropped
+def retreat(repair: Repair, deadline: Deadline) -> Integers:
+    """The groups that are within their own limits keep their trades, as far as the shared limits allow."""
+    model = repair.model
+    dropped = np.isin(model.group, model.home[model.broken(repair.quantity)])
+    quantity = repair.quantity * ~dropped
+    if dropped.mean() <= _MOST_DROPPED and not deadline.passed:
+        mender = Mender(model, repair.guide, quantity, quantity.astype(np.float64), model.capacity, 0)
+        mender.mend_shared(np.unique(model.group[~dropped]), deadline, patient=False)
+    quantity *= _groups_that_fit(model, quantity)[model.group]
+    return quantity * model.allows(quantity)
 
 
 def _groups_that_fit(model: Model, quantity: Integers) -> Flags:

@@ -11,14 +11,12 @@ import numpy as np
 from tearup_solver import clock
 from tearup_solver.best import Best
 from tearup_solver.bound import upper_bound
-from tearup_solver.climb import TINY
 from tearup_solver.crew import Crew, usable_cores
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Relaxer
 from tearup_solver.presolve import presolve
 from tearup_solver.problem import Problem, Progress, Result, Status
-from tearup_solver.stages import Stages
-from tearup_solver.tradable import tradable
+from tearup_solver.stages import TINY, run_stages
 
 Report = TypeVar("Report", Result, Progress)
 
@@ -31,7 +29,7 @@ def loose_bound(problem: Problem) -> float:
 
 def relaxed_bound(problem: Problem, *, seconds: float, stop: Event | None = None) -> float:
     """A result's `bound`, with no search, and on one thread. It is looser if time runs out."""
-    deadline, (model, _) = Deadline(seconds, stop=stop), tradable(problem)
+    deadline, (model, _) = Deadline(seconds, stop=stop), presolve(problem)
     if not model.size:
         return 0.0
     with Crew(1) as crew:
@@ -75,7 +73,7 @@ def _solve(
     quick: bool,
 ) -> Result:
     budget = deadline.left
-    model, kept = tradable(problem)
+    model, kept = presolve(problem)
     if not model.size:
         return Result(Status.OPTIMAL, np.zeros_like(problem.legs.side), 0.0, 0.0)
 
@@ -90,8 +88,8 @@ def _solve(
     best = Best(model, deadline, gap_target if model.size > TINY else 0.0, report, show)
     with Crew(usable_cores()) as crew:
         try:
-            (stages := Stages(model, best, crew, seed, deadline, quick=quick)).run()
-            ended = Status.SEARCHING if stages.is_unfinished else Status.STALLED
+            is_unfinished = run_stages(model, best, crew, seed, deadline, quick=quick)
+            ended = Status.SEARCHING if is_unfinished else Status.STALLED
             ended = Status.OUT_OF_TIME if deadline.left <= 0.05 * budget else ended
         finally:
             deadline.cancel()

@@ -12,17 +12,12 @@ from dataclasses import replace
 import numpy as np
 
 from tearup_solver.bound import upper_bound
-from tearup_solver.coarse import too_coarse
 from tearup_solver.cool import Cooler
 from tearup_solver.crew import Crew, usable_cores
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Guide
-from tearup_solver.knit import knit
 from tearup_solver.model import Model
-from tearup_solver.moves import WIDE
 from tearup_solver.problem import Integers, Problem, Result
-from tearup_solver.searched import Searched
-from tearup_solver.tradable import tradable
 from tearup_solver.walk import Walk
 
 _WHOLE = 0  # the worker that searches every group

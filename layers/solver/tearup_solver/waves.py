@@ -1,6 +1,6 @@
 """Valid trades a few groups at a time, so that a search which is cut short has trades in proportion to its time.
 
-Each wave is relaxed and settled alone, within the room that those before it left.
+Each wave is relaxed and repaired alone, within the room that those before it left.
 """
 
 from collections.abc import Callable
@@ -16,25 +16,25 @@ from tearup_solver.guide import Guide, Relaxer, no_guide
 from tearup_solver.model import Model
 from tearup_solver.pace import SHARE_TO_RELAX, Pace
 from tearup_solver.problem import Integers
+from tearup_solver.repair import Repair
 from tearup_solver.repricing import repriced
-from tearup_solver.settle import settle
+from tearup_solver.retreat import retreat
 from tearup_solver.walk import Walk
 
 _FIRST_SHARE = 0.07  # of the legs
-_LEAST_RATION = 30.0  # typical contracts: a narrower limit is hard to settle in
+_LEAST_RATION = 30.0  # typical contracts: a narrower limit is hard to meet
 _SHARE_OF_TIME = 0.4  # of that left, for a wave
 
 
 class Waves:
-    """`quantity` is within every limit. `barred_worth` is that of the fractions which settling had to bar."""
+    """`quantity` is within every limit."""
 
     def __init__(self, model: Model, pace: Pace, crew: Crew, seed: int, offer: Callable[[Integers], None]) -> None:
         self._model, self._pace, self._crew, self._seed, self._offer = model, pace, crew, seed, offer
         self.quantity, self._guide = np.zeros(model.size, dtype=np.int64), no_guide(model)
-        self.barred_worth = 0.0
         self._charges = np.zeros(model.size)  # what a contract of each leg paid for shared limits, in its wave
         richness = np.bincount(model.group, np.maximum(model.benefit, 0) * model.capacity) / np.bincount(model.group)
-        self._waiting = self._richest_first = [model.legs_by_group[number] for number in np.argsort(-richness)]
+        self._waiting = [model.legs_by_group[number] for number in np.argsort(-richness)]
 
     def advance(self, deadline: Deadline) -> None:
         """The first wave is small. A later one is as large as the time left allows, and waits if that was misjudged."""
@@ -51,27 +51,17 @@ class Waves:
             self._pace.slow_down()
             return
         relaxing_seconds, guide = watch.spent, guide if guide.is_usable else no_guide(part)
-        settled = settle(part, guide, self._crew, self._seed, deadline, may_give_up=may_wait)
-        self._keep(part, legs, rows, guide, settled.quantity, deadline)
-        self.barred_worth += part.worth(guide.quantity * (settled.barred & ~settled.dropped))
-        dropped = [own for own in self._waiting[:taken] if may_wait and own[0] in legs[settled.dropped]]
-        self._waiting = dropped + self._waiting[taken:]
-        if dropped:
-            self._pace.slow_down()
-        else:
-            self._pace.note(part, relaxing_seconds, watch.spent - relaxing_seconds)
-        self._offer(self.quantity)  # after the timing, as the caller may audit and save it
+        repair = Repair(part, guide, self._crew, self._seed)
+        is_ready = repair.mend_groups(np.ones(len(part.legs_by_group), dtype=np.bool_), deadline)
+        self._pace.note(part, relaxing_seconds, watch.spent - relaxing_seconds)
+        is_ready = is_ready and not repair.mend_shared(Deadline(2 * watch.spent, deadline), patient=False).any()
+        self._keep(part, legs, rows, guide, repair.quantity if is_ready else retreat(repair, Deadline(0)), deadline)
+        self._waiting = self._waiting[taken:]
+        self._offer(self.quantity)
 
     def finish(self, deadline: Deadline) -> None:
         while self._waiting and not deadline.passed:
             self.advance(deadline)
-
-    def fill_in(self, quantity: Integers, deadline: Deadline) -> None:
-        """Goes on with the groups that have no trades, from these valid ones if they are better than its own."""
-        if self._model.worth(quantity) > self._model.worth(self.quantity):
-            self.quantity = quantity.copy()
-        self._waiting = [legs for legs in self._richest_first if not self.quantity[legs].any()]
-        self.finish(deadline)
 
     def guide(self, deadline: Deadline) -> Guide:
         """Pieced together from the waves'."""
@@ -93,9 +83,8 @@ class Waves:
     ) -> None:
         self.quantity[legs] = quantity
         if not guide.is_usable:  # from no trades, it has all the way to climb
-            walk = Walk(part, guide, quantity, self._crew, self._seed)
-            Cooler(walk, part.worth(part.capacity * (part.benefit > 0)), lambda _: None).cool_once(deadline)
-            self.quantity[legs] = walk.quantity
+            walk = Walk(part, guide, quantity, np.zeros(part.size, dtype=np.bool_), self._crew, self._seed)
+            Cooler(walk, np.inf, lambda found: self.quantity.put(legs, found), self._seed).cool_once(deadline)
         self._guide.quantity[legs], self._guide.leg_prices[legs] = guide.quantity, guide.leg_prices
         shared_prices = guide.row_prices * (self._model.home[rows] < 0)
         self._guide.row_prices[rows] = guide.row_prices - shared_prices

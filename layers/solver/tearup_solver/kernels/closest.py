@@ -15,7 +15,8 @@ from tearup_solver.native.calling import kernel
 _FIRST_FINE, _FINE_GROWTH, _FINE_MEMORY = 2.0, 1.4, 0.9  # in temperatures, for a play outside the box
 _SOFT_SQUARE = 0.5  # temperatures for a soft variable that is a play outside, growing with the square
 _SHIFT, _SHIFT_MEMORY, _NOISE = 0.5, 0.92, 0.6  # the first and last are in plays
-_MOST_DESCENTS = 6
+_TETHER = 0.1  # temperatures for a play from the aim, growing with the square: a step that costs nothing may not run far
+_MOST_DESCENTS = 3
 
 
 class Box(NamedTuple):
@@ -36,6 +37,7 @@ class Scratch(NamedTuple):
     fine: Floats
     slope: Floats
     square: Floats
+    tether: Floats
 
 
 @kernel
@@ -51,6 +53,8 @@ def search_box(
     point[:] = 0.0
     scratch.shift[:] = 0.0
     scratch.fine[:] = _FIRST_FINE
+    for at in range(len(point)):
+        scratch.tether[at] = _TETHER * (1 - box.softness[at]) / box.play[at] ** 2
     least, found_at = 1e300, -1
     for round_ in range(rounds):
         if round_:
@@ -91,37 +95,38 @@ def _add(step: Floats, times: float, point: Floats) -> None:
 
 
 def _descend(steps: Table, box: Box, scratch: Scratch) -> float:
+    """Returns the energy that it ends at."""
     for at in range(len(box.play)):
         fine = scratch.fine[at] if box.softness[at] == 0 else _FIRST_FINE
         scratch.slope[at] = abs(box.cost[at]) + fine / box.play[at]
         scratch.square[at] = _SOFT_SQUARE * box.softness[at] / box.play[at] ** 2
-    energy = _energies(steps[0], 0.0, box, scratch)[0]
+    energy = _energy(steps[0], 0.0, box, scratch)
     for _ in range(_MOST_DESCENTS):
         before = energy
         for step in steps:
-            forwards, backwards = _energies(step, 1.0, box, scratch)
+            forwards, backwards = _energy(step, 1.0, box, scratch), _energy(step, -1.0, box, scratch)
             times = 1.0 if forwards < backwards else -1.0
             after = min(forwards, backwards)
             while after < energy - 1e-9 * (1 + abs(energy)):
                 _add(step, times, scratch.point)
                 energy, times = after, 2 * times
-                after = _energies(step, times, box, scratch)[0]
+                after = _energy(step, times, box, scratch)
         if energy == before:
             break
     return energy
 
 
-def _energies(step: Floats, times: float, box: Box, scratch: Scratch) -> tuple[float, float]:
-    """Costs and fines after so many times the step, and after its opposite. Any breach counts for half a play more."""
-    forwards = backwards = 0.0
-    for at in range(len(step)):
-        one, other = scratch.point[at] + times * step[at], scratch.point[at] - times * step[at]
-        one_out = max(box.low[at] - one, one - box.high[at], 0.0)
-        other_out = max(box.low[at] - other, other - box.high[at], 0.0)
-        slope, square, flat = scratch.slope[at], scratch.square[at], 0.5 * box.play[at]
-        forwards += box.cost[at] * one + slope * (one_out + flat * (one_out > 0)) + square * one_out * one_out
-        backwards += box.cost[at] * other + slope * (other_out + flat * (other_out > 0)) + square * other_out * other_out
-    return forwards, backwards
+def _energy(step: Floats, times: float, box: Box, scratch: Scratch) -> float:
+    """Costs and fines after so many times the step. Any breach counts for half a play more."""
+    low, high, aim, play, cost, _ = box
+    point, slope, square, tether, total = scratch.point, scratch.slope, scratch.square, scratch.tether, 0.0
+    for at in range(np.uint64(len(step))):
+        value = point[at] + times * step[at]
+        under, over, strayed, flat = low[at] - value, value - high[at], value - aim[at], 0.5 * play[at]
+        out = under if under > over else over
+        fine = slope[at] * (out + flat) + square[at] * out * out
+        total += cost[at] * value + tether[at] * strayed * strayed + (fine if out > 0 else 0.0)
+    return total
 
 
 def _learn(box: Box, scratch: Scratch) -> bool:

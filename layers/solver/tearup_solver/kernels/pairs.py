@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from tearup_solver.kernels.arrays import Columns, Floats, Integers
+from tearup_solver.kernels.arrays import Floats, Integers
 from tearup_solver.native.calling import kernel
 
 _PLAYS_PER_RANGE = 3.0
@@ -11,7 +11,6 @@ _PLAYS_PER_RANGE = 3.0
 class Book(NamedTuple):
     """Every leg, in order of series."""
 
-    uses: Columns  # of the limits, by a contract
     series: Integers
     firsts: Integers  # each series' first leg
     owner: Integers
@@ -49,14 +48,3 @@ def find_contras(book: Book, appeal: Floats, heat: float, most_play: float, pair
                 most = play * appeal[book.owner[contra]]
                 pairs.contra[at], pairs.low[at], pairs.high[at] = contra, low, high
                 pairs.gain[at], pairs.play[at] = gain, play
-
-
-@kernel
-def apply_pairs(book: Book, pairs: Pairs, units: Integers, usage: Floats) -> None:
-    for at in range(len(pairs.leg)):
-        leg, contra = pairs.leg[at], pairs.contra[at]
-        for moved, by in ((leg, units[at]), (contra, -book.side[leg] * book.side[contra] * units[at])):
-            if by:
-                book.quantity[moved] += by
-                for cell in range(book.uses.starts[moved], book.uses.starts[moved + 1]):
-                    usage[book.uses.rows[cell]] += by * book.uses.values[cell]

@@ -1,0 +1,20 @@
+"""Which limits cost a search much of its gap."""
+
+import numpy as np
+
+from tearup_solver.model import Model
+from tearup_solver.problem import Flags, Floats, Integers
+
+_MUCH = 0.05  # of the gap
+_MOST_KEPT = 0.5  # of the relaxation's benefit in a limit's legs: if later stages won back more, it is not to blame
+
+
+def blamed(model: Model, defeated: Flags, relaxed: Floats, quantity: Integers) -> tuple[int, ...]:
+    """The problem's rows that whole contracts could not meet, for owners who lost much by them. The worst are first."""
+    rows = np.flatnonzero(defeated)
+    is_in = model.magnitudes[rows].sign()
+    hoped, kept = is_in @ (model.benefit * relaxed), is_in @ (model.benefit * quantity)
+    lost = (hoped - kept) * (kept < _MOST_KEPT * hoped)
+    of_owner = np.bincount(model.row_owner[rows], lost, model.owner.max() + 1)
+    is_blamed = (lost > 0) & (of_owner[model.row_owner[rows]] > _MUCH * (model.worth(relaxed) - model.worth(quantity)))
+    return tuple(model.source_row[rows[is_blamed][np.argsort(-lost[is_blamed], kind="stable")]].tolist())
