@@ -91,7 +91,7 @@ class Climb:
                 return False
             is_exacting = (model.is_exacting & (model.home < 0)).any()
             mending = deadline.share(_SHARE_TO_MEND)
-            mending = mending if is_exacting else Deadline(max(2 * diving.spent, _LEAST_TO_MEND), mending)
+            mending = mending if is_exacting else Deadline(max(diving.spent / 3, _LEAST_TO_MEND), mending)
             defeated = repair.mend_shared(mending, patient=is_exacting)
             if not (defeated & model.is_exacting).any() or deadline.passed:
                 break

@@ -13,7 +13,7 @@ from tearup_solver.reduction import short_mixes
 
 _FINER = 1e3  # each pass of a reduction: floats cannot take in a billionth of a contract's use at once
 _LOVASZ = 0.95
-_WORK_PER_CELL = 4e-9  # of the steps, in a round
+_WORK_PER_CELL = 1.3e-8  # of the steps, in a round
 
 
 def closest(uses: Floats, box: Box, rounds: int, patience: int, seed: int) -> Integers | None:
@@ -24,7 +24,7 @@ def closest(uses: Floats, box: Box, rounds: int, patience: int, seed: int) -> In
     axes, triangle = np.linalg.qr((basis / box.play).T)
     duals = np.ascontiguousarray((axes / np.diag(triangle)).T / box.play)
     steps, best = np.vstack([basis, singles]), np.empty(len(box.play))
-    taken = search_box(steps, duals, box, Scratch(*np.empty((7, len(best)))), best, rounds, patience, seed)
+    taken = search_box(steps, duals, box, Scratch(*np.empty((len(Scratch._fields), len(best)))), best, rounds, patience, seed)
     clock.charge(_WORK_PER_CELL * steps.size * abs(taken))
     return np.rint(best[:pairs]).astype(np.int64) if taken > 0 else None
 

@@ -15,19 +15,18 @@ _SHARES = (0.0, 0.25, 0.8, 1.0)
 _HEAT = (1.0, 0.8, 0.2, 0.05)  # of the first
 _LOOSENESS = (30.0, 4.0, 0.3, 0.1)
 _SOFTNESS = (100.0, 30.0, 1.0, 0.2)
-_MARGIN = (1.0, 1.0, 0.7, 0.5)
+_MARGIN = (1.0, 1.0, 1.0, 1.0)
 _FIRST_HEAT = 0.8
 _MELTED = 2.4  # times the last gap: the gap at which a cooling should start
 _SWEEPING_PER_CHOOSING, _MOST_LEVELS, _STEPS_PER_LEVEL = 3.0, 40, 10
 _FIRST_LEVELS, _LONGER = 6, 4.0
-_SHARE_UNTRIED = 0.7  # of the time left, for a cooling that may not come within the limits
 _MOST_IN_VAIN = 2  # coolings in a row
 _PROGRESS = 0.02  # of the gap, which a longer cooling must close
-_SHARE_TO_LAND, _MOST_TO_LAND = 0.1, 0.35  # of a cooling
-_LANDING_HEAT, _LANDING_DARING, _STIFFENING, _LANDING_STEPS = 0.15, 4.0, 0.9, 30
+_SHARE_TO_LAND, _MOST_TO_LAND = 0.06, 0.3  # of a cooling
+_LANDING_HEAT, _LANDING_DARING, _STIFFENING, _LANDING_STEPS = 0.15, 4.0, 0.9, 12
 _FEWEST_SWEEPS, _MOST_SWEEPS, _LONGEST_STEP = 64, 100_000, 0.3  # in a step, which no deadline can cut short
 _TIGHTENING = 0.9
-_CHOOSE_EVERY = 10
+_MOST_LANDINGS = 4
 DEBUG = lambda *a: None
 
 
@@ -39,7 +38,7 @@ class Cooler:
 
     def __init__(self, walk: Walk, bound: float, offer: Callable[[Integers], None], seed: int) -> None:
         self._walk, self._bound, self._offer, self._random = walk, bound, offer, np.random.default_rng(seed)
-        self._choosing_seconds, self._landing_seconds, self._sweeps = 0.0, 0.0, 64.0
+        self._choosing_seconds, self._landing_seconds, self._sweeps = 0.0, np.inf, 64.0
         self._first_heat, self._shape = _FIRST_HEAT, np.ones(len(walk.heat))
         self.gap, self.defeated = np.inf, np.zeros(len(walk.model.minimum), dtype=np.bool_)
         self._most_worth, self.has_landed = -np.inf, False
@@ -62,12 +61,11 @@ class Cooler:
         """Each cooling is longer than the last. The one that no longer one could follow takes all the time left."""
         seconds, vain = self._begin(deadline), 0
         while not deadline.passed and self.gap > 1e-11 * abs(self._bound) and vain < _MOST_IN_VAIN:
-            is_last, before = deadline.left < (1 + _LONGER / 2) * seconds, self.gap
-            if is_last:
-                seconds = deadline.left * (1 if self.has_landed else _SHARE_UNTRIED)
-            self._cool(seconds, deadline)
-            if is_last and deadline.left < _FIRST_LEVELS * self._choosing_seconds:
+            if deadline.left < (1 + _LONGER / 2) * seconds:
+                self._cool(deadline.left, deadline)
                 return
+            before = self.gap
+            self._cool(seconds, deadline)
             vain = 0 if self.gap < (1 - _PROGRESS) * before else vain + 1
             seconds *= _LONGER
 
@@ -87,7 +85,7 @@ class Cooler:
         hardness = Hardness(self._walk)
         self._anneal(Deadline(seconds - reserve, deadline), hardness)
         watch = Deadline(np.inf)
-        self.defeated = self._land(Deadline(max(whole.left, _MOST_TO_LAND * seconds), deadline))
+        self.defeated = self._land(Deadline(max(whole.left, seconds), deadline))
         self._landing_seconds = watch.spent
         DEBUG('landed', self)
         if not self.defeated.any():
@@ -113,29 +111,34 @@ class Cooler:
             DEBUG('level', self)
 
     def _land(self, deadline: Deadline) -> Flags:
-        """Stiffens the walls that are broken, and leaves what the walk cannot meet to the lattice."""
-        walk, model, walking = self._walk, self._walk.model, deadline.share(0.5)
-        is_walkable = ~model.is_exacting[walk.penalty.rows]
+        """Tightens the penalty where it is broken, and leaves what the walk cannot meet to the lattice."""
+        walk, model, defeated = self._walk, self._walk.model, self._walk.model.broken(self._walk.quantity)
+        for _ in range(_MOST_LANDINGS):
+            self._walk_in(deadline)
+            DEBUG('walked', self)
+            quantity, seed = walk.quantity.copy(), int(self._random.integers(2**62))
+            defeated = model.broken(quantity)
+            if defeated.any() and not deadline.passed:
+                mender = Mender(model, walk.guide, quantity, quantity.astype(np.float64), model.capacity * ~walk.held, seed)
+                defeated = mender.mend_shared(np.arange(len(walk.heat)), deadline, patient=False)
+            if not defeated.any():
+                walk.go_to(quantity)
+                self._keep()
+            if not defeated.any() or deadline.passed:
+                break
+        return defeated
+
+    def _walk_in(self, deadline: Deadline) -> None:
+        walk = self._walk
+        is_walkable = ~walk.model.is_exacting[walk.penalty.rows]
         walk.heat[:], walk.daring = _LANDING_HEAT * self._first_heat * self._shape, _LANDING_DARING
         for step in range(_LANDING_STEPS):
-            if not (walk.broken & is_walkable).any() or walking.passed:
-                break
+            if not (walk.broken & is_walkable).any() or deadline.passed:
+                return
             walk.penalty.tighten(walk.broken & is_walkable, _TIGHTENING, _STIFFENING)
-            if step % _CHOOSE_EVERY == _CHOOSE_EVERY // 2:
-                self._choose(walking)
+            if step == _LANDING_STEPS // 3:
+                self._choose(deadline)
             self._step(self._choosing_seconds / _STEPS_PER_LEVEL)
-            if step % 10 == 9: DEBUG('land %d' % step, self)
-        DEBUG('walked %d' % step, self)
-        quantity = walk.quantity.copy()
-        if model.broken(quantity).any():
-            seed = int(self._random.integers(2**62))
-            mender = Mender(model, walk.guide, quantity, quantity.astype(np.float64), model.capacity, seed)
-            defeated = mender.mend_shared(np.arange(len(walk.heat)), deadline, patient=False)
-            if defeated.any():
-                return defeated
-            walk.go_to(quantity)
-        self._keep()
-        return np.zeros_like(self.defeated)
 
     def _quench(self, until: Deadline) -> None:
         """Uses up the room that is left in the shared limits, which are now hard."""

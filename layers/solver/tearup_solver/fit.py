@@ -22,7 +22,7 @@ _INSIDE = 0.3  # plays: how far inside its bounds a variable aims
 _PLAYS_PER_WIDTH = 4
 _JITTER = 0.3
 _ROUNDS, _PATIENCE, _PATIENCE_PER_BIT = 30, 2, 0.3
-_WORK, _WORK_PER_LEG = 5e-4, 2e-7
+_WORK, _WORK_PER_LEG = 2e-3, 3e-8
 
 
 class Request(NamedTuple):
@@ -32,6 +32,7 @@ class Request(NamedTuple):
     is_soft: Flags  # of those rows: it is enough to come nearer
     heat: float  # average contracts that one variable's straying may cost
     pull: float = np.inf  # plays: the most by which a soft limit counts as broken, so that it drags no other out
+    more_pairs: int = 0
 
 
 class Fitter:
@@ -54,7 +55,7 @@ class Fitter:
         rows = request.rows
         lacking = np.clip(usage[rows], model.minimum[rows], model.maximum[rows]) - usage[rows]
         bits, is_pressing = float(model.bits[rows].sum()), (model.bits[rows] > 0) | self._near(rows, usage)
-        count = min(int(_LEAST_PAIRS + _PAIRS_PER_ROW * is_pressing.sum() + _PAIRS_PER_BIT * bits), _MOST_PAIRS)
+        count = min(int(_LEAST_PAIRS + request.more_pairs + _PAIRS_PER_ROW * is_pressing.sum() + _PAIRS_PER_BIT * bits), _MOST_PAIRS)
         broken = random.permutation(np.flatnonzero(lacking))[:_MOST_HELPED]
         chosen = _chosen(pairs, self._uses(pairs, rows[broken]) / lacking[broken], count, random)
         pairs = Pairs._make(values[chosen] for values in pairs)

@@ -21,11 +21,13 @@ _MOST_TRIES, _MOST_IN_VAIN, _MOST_IN_VAIN_IF_PATIENT = 100, 14, 40
 _MOST_HEAT = 40.0
 _HEADWAY = 0.9  # of the breach
 _MOST_FAILURES = 3  # of one owner in one group. Failing with every contra open counts double
-_MOST_GROUPS = (1, 2, 1, 4, 2, 8)  # that mend a shared limit together, in turn
+_MOST_GROUPS = (1, 2, 1, 4, 2)  # that mend a shared limit together, in turn
 _SECOND_CHOICE = 0.7  # the appeal of a contra whose limits must hold too
 # In turn: how many contras keep their limits, and whether all that have not had a turn are open, or only those broken.
 _CONTRAS = ((0, False), (1, False), (2, False), (0, True), (1, False), (3, False), (1, True))
+_MORE_PAIRS = 20
 _PULL = 5.0
+_SPARING = 3
 STATS = []
 
 
@@ -175,14 +177,15 @@ class Mender:
             groups = np.sort(_draw(freedom**2, _MOST_GROUPS[tries % len(_MOST_GROUPS)], random))
             near = np.concatenate([legs[:0], *(model.legs_by_group[number] for number in groups)])
             counted = np.unique(np.concatenate([rows, *(model.rows_by_group[number] for number in groups)]))
-            counted = counted[(model.home[counted] >= 0) | is_done[model.row_owner[counted]]]
+            is_spared = ~self._is_broken(counted, usage) & ~model.is_exacting[counted] & (tries % _SPARING == 0)
+            counted = counted[(model.home[counted] >= 0) | is_done[model.row_owner[counted]] | is_spared]
             moving = near[model.owner[near] == owner]
-            among = others & ~is_done if tries % 5 < 4 and (others & ~is_done).any() else others
+            among = others & ~is_done if tries % 7 < 6 and (others & ~is_done).any() else others
             is_held = np.zeros_like(is_done)
-            is_held[self._best_contras(moving, near, counted, among, 1 + tries % 3, random)] = True
+            is_held[self._best_contras(moving, near, counted, among, 1 + (tries % 4 == 1), random)] = True
             held = np.union1d(counted[(is_held | ~others)[model.row_owner[counted]]], rows)
             pull = _PULL if tries % 4 == 3 else np.inf
-            return Request(moving, is_held.astype(np.float64), held, self._is_broken(held, usage), heat, pull)
+            return Request(moving, is_held.astype(np.float64), held, self._is_broken(held, usage), heat, pull, _MORE_PAIRS)
 
         return request
 

@@ -30,7 +30,8 @@ class Walk:
     """
 
     def __init__(self, model: Model, guide: Guide, start: Integers, held: Flags, crew: Crew, seed: int) -> None:
-        self.model, self.guide, self.quantity, self.crew = model, guide, start.copy(), crew
+        self.model, self.guide, self.quantity, self.held = model, guide, start.copy(), held
+        self._crew = crew
         self._random = np.random.default_rng(seed)
         self._mixer = columns.Mixer(model.size, model.size + len(model.minimum))
         binding = np.abs(guide.row_prices) * model.typical_use > _BINDING * model.benefit_unit
@@ -76,13 +77,13 @@ class Walk:
                 self._moves[number] = changes, _fresh(changes)
 
         numbers = sorted(range(len(self.heat)), key=lambda number: -self._groups[number].pairs)
-        self.crew.each(choose, numbers, self._seeds(len(numbers)))
+        self._crew.each(choose, numbers, self._seeds(len(numbers)))
 
     def step(self, sweeps: int, groups: Iterable[int] | None = None) -> None:
         """Tries every move of `groups`, or of all, so many times."""
         model, temperature = self.model, float(np.median(self.heat)) * self.model.benefit_unit
         numbers = self._random.permutation(sorted(self._moves.keys() if groups is None else self._moves.keys() & groups))
-        lanes = np.array_split(numbers, max(min(self.crew.size, len(numbers)), 1))
+        lanes = np.array_split(numbers, max(min(self._crew.size, len(numbers)), 1))
         legs = np.column_stack([model.capacity - self.quantity, self.quantity])
         room = np.concatenate([legs, model.room(self.usage)]).ravel()
         shared, before = self.penalty.terms(self.usage, temperature, len(lanes)), self.quantity.copy()
@@ -92,7 +93,7 @@ class Walk:
             for number in lane.tolist():
                 self._sweep(number, room, own, sweeps, seed + 2 * number)
 
-        self.crew.each(run, lanes, self._seeds(len(lanes)))
+        self._crew.each(run, lanes, self._seeds(len(lanes)))
         changed = np.flatnonzero(self.quantity != before)
         self.usage += model.matrix[:, changed] @ (self.quantity - before)[changed]
         self.penalty.adapt(self.usage, temperature)

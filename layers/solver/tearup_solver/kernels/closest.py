@@ -13,6 +13,7 @@ from tearup_solver.kernels.sweeps import next_random
 from tearup_solver.native.calling import kernel
 
 _FIRST_FINE, _FINE_GROWTH, _FINE_MEMORY = 2.0, 1.4, 0.9  # in temperatures, for a play outside the box
+_SOFT_GROWTH = 1.12
 _SOFT_SQUARE = 0.5  # temperatures for a soft variable that is a play outside, growing with the square
 _SHIFT, _SHIFT_MEMORY, _NOISE = 0.5, 0.92, 0.6  # the first and last are in plays
 _TETHER = 0.1  # temperatures for a play from the aim, growing with the square: a step that costs nothing may not run far
@@ -38,6 +39,7 @@ class Scratch(NamedTuple):
     slope: Floats
     square: Floats
     tether: Floats
+    gradient: Floats
 
 
 @kernel
@@ -47,7 +49,7 @@ def search_box(
     """Leaves the best point in `best`. Returns the rounds taken, negated if no point was inside.
 
     The first rows of `steps` are a reduced basis, and `duals` are their Gram-Schmidt vectors over their squared
-    lengths. It ends `patience` rounds after the first point that is inside.
+    lengths. It ends `patience` rounds after the first point that is wholly inside.
     """
     point, state = scratch.point, np.uint64(seed) | np.uint64(1)
     point[:] = 0.0
@@ -55,20 +57,23 @@ def search_box(
     scratch.fine[:] = _FIRST_FINE
     for at in range(len(point)):
         scratch.tether[at] = _TETHER * (1 - box.softness[at]) / box.play[at] ** 2
-    least, found_at = 1e300, -1
+    least_breach, least_cost, last_round = np.inf, np.inf, rounds
     for round_ in range(rounds):
         if round_:
             state = _set_target(box, scratch, _NOISE * (round_ > 1), state)
             for _ in range(2 if round_ == 1 else 1):  # the numbers of a second pass are smaller, and so more exact
                 _nearest_plane(steps, duals, scratch.target, point)
         energy = _descend(steps, box, scratch)
-        if _learn(box, scratch) and energy < least:
-            least, found_at = energy, round_ if found_at < 0 else found_at
+        breach = _learn(box, scratch)
+        if breach < least_breach or (breach == 0 and energy < least_cost):
+            least_breach, least_cost = breach, energy
             for at in range(len(point)):
                 best[at] = point[at]
-        if 0 <= found_at <= round_ - patience:
+        if breach == 0:
+            last_round = min(last_round, round_ + patience)
+        if round_ >= last_round:
             return round_ + 1
-    return rounds if found_at >= 0 else -rounds
+    return rounds if least_breach < np.inf else -rounds
 
 
 def _set_target(box: Box, scratch: Scratch, noise: float, state: np.uint64) -> np.uint64:
@@ -97,23 +102,39 @@ def _add(step: Floats, times: float, point: Floats) -> None:
 def _descend(steps: Table, box: Box, scratch: Scratch) -> float:
     """Returns the energy that it ends at."""
     for at in range(len(box.play)):
-        fine = scratch.fine[at] if box.softness[at] == 0 else _FIRST_FINE
-        scratch.slope[at] = abs(box.cost[at]) + fine / box.play[at]
+        scratch.slope[at] = abs(box.cost[at]) + scratch.fine[at] / box.play[at]
         scratch.square[at] = _SOFT_SQUARE * box.softness[at] / box.play[at] ** 2
     energy = _energy(steps[0], 0.0, box, scratch)
+    _set_gradient(box, scratch)
     for _ in range(_MOST_DESCENTS):
         before = energy
         for step in steps:
-            forwards, backwards = _energy(step, 1.0, box, scratch), _energy(step, -1.0, box, scratch)
-            times = 1.0 if forwards < backwards else -1.0
-            after = min(forwards, backwards)
+            times = -1.0 if _product(step, scratch.gradient) > 0 else 1.0
+            after = _energy(step, times, box, scratch)
             while after < energy - 1e-9 * (1 + abs(energy)):
                 _add(step, times, scratch.point)
+                _set_gradient(box, scratch)
                 energy, times = after, 2 * times
                 after = _energy(step, times, box, scratch)
         if energy == before:
             break
     return energy
+
+
+def _set_gradient(box: Box, scratch: Scratch) -> None:
+    """The energy is all but convex, so only the way of a step that starts downhill is worth trying."""
+    for at in range(len(box.play)):
+        value = scratch.point[at]
+        out = value - min(max(value, box.low[at]), box.high[at])
+        fine = scratch.slope[at] * np.sign(out) + 2 * scratch.square[at] * out
+        scratch.gradient[at] = box.cost[at] + 2 * scratch.tether[at] * (value - box.aim[at]) + fine
+
+
+def _product(one: Floats, other: Floats) -> float:
+    total = 0.0
+    for at in range(np.uint64(len(one))):
+        total += one[at] * other[at]
+    return total
 
 
 def _energy(step: Floats, times: float, box: Box, scratch: Scratch) -> float:
@@ -129,16 +150,19 @@ def _energy(step: Floats, times: float, box: Box, scratch: Scratch) -> float:
     return total
 
 
-def _learn(box: Box, scratch: Scratch) -> bool:
-    """Whether the point is inside."""
-    is_inside = True
+def _learn(box: Box, scratch: Scratch) -> float:
+    """Returns how many plays the soft variables are outside, or infinity if any other is."""
+    breach = 0.0
     for at in range(len(box.play)):
         value = scratch.point[at]
         way_in = int(value < box.low[at]) - int(value > box.high[at])
         scratch.shift[at] = _SHIFT_MEMORY * scratch.shift[at] + _SHIFT * box.play[at] * way_in
-        if way_in and not box.softness[at]:
-            scratch.fine[at] *= _FINE_GROWTH
-            is_inside = False
-        else:
+        if not way_in:
             scratch.fine[at] = _FIRST_FINE + _FINE_MEMORY * (scratch.fine[at] - _FIRST_FINE)
-    return is_inside
+        elif box.softness[at]:
+            scratch.fine[at] *= _SOFT_GROWTH
+            breach += max(box.low[at] - value, value - box.high[at]) / box.play[at]
+        else:
+            scratch.fine[at] *= _FINE_GROWTH
+            breach = np.inf
+    return breach
