@@ -1,7 +1,5 @@
 """The search of a market too large to prove: relax, repair and anneal, with a fallback wherever one can fail."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from tearup_solver.best import Best
@@ -66,8 +64,8 @@ class Climb:
         if self.guide.is_optimal and not deadline.passed:
             self._sharpen(relaxer, deadline)
         while is_ready and not deadline.passed:
-            guide = _for_a_walk(model, repair, self.guide)
-            defeated = self._anneal(Walk(model, guide, repair.quantity, repair.held, self._crew, self._seed()), deadline)
+            walk = Walk(model, repair.guide, repair.quantity, repair.held, self._crew, self._seed())
+            defeated = self._anneal(walk, deadline)
             if not defeated.any() or deadline.passed:
                 return
             self._best.enter(Stage.RELAXING)
@@ -112,7 +110,7 @@ class Climb:
         if deadline.passed:
             return np.zeros_like(self._defeated)
         self._best.enter(Stage.ANNEALING)
-        cooler = Cooler(walk, upper_bound(self._model, self.guide.row_prices), self._best.offer, self._seed())
+        cooler = Cooler(walk, walk.guide if walk.held.any() else self.guide, self._best.offer, self._seed())
         is_shared = self._quick and self.guide.is_optimal and deadline.left > _TIME_WORTH_SHARING * deadline.spent
         if is_shared:
             cooler.cool_once(deadline.share(_SHARE_TO_LEAD))
@@ -133,11 +131,3 @@ class Climb:
 
     def _seed(self) -> int:
         return int(self._random.integers(2**62))
-
-
-def _for_a_walk(model: Model, repair: Repair, exact: Guide) -> Guide:
-    """It aims where the repair did, with room in the shared limits, and may move the legs that are free in either."""
-    if repair.held.any():
-        return repair.guide
-    row_prices = np.where(model.home < 0, repair.guide.row_prices, exact.row_prices)
-    return replace(repair.guide, row_prices=row_prices, leg_prices=np.minimum(repair.guide.leg_prices, exact.leg_prices))

@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from tearup_solver.bound import upper_bound
 from tearup_solver.deadline import Deadline
+from tearup_solver.guide import Guide
 from tearup_solver.hardness import Hardness
 from tearup_solver.mend import Mender
 from tearup_solver.problem import Flags, Floats, Integers
@@ -13,11 +15,11 @@ from tearup_solver.walk import Walk
 # Each is a value at these shares of a cooling, and changes geometrically between them.
 _SHARES = (0.0, 0.25, 0.8, 1.0)
 _HEAT = (1.0, 0.8, 0.2, 0.05)  # of the first
-_LOOSENESS = (30.0, 4.0, 0.3, 0.1)
+_LOOSENESS = (15.0, 4.0, 0.3, 0.1)
 _SOFTNESS = (100.0, 30.0, 1.0, 0.2)
-_MARGIN = (1.0, 1.0, 1.0, 1.0)
-_FIRST_HEAT = 0.8
-_MELTED = 2.4  # times the last gap: the gap at which a cooling should start
+_STIFF, _LEAST_CAUTION = 6.0, 0.12
+_FIRST_HEAT = 0.45
+_MELTED = 1.7  # times the last gap: the gap at which a cooling should start
 _SWEEPING_PER_CHOOSING, _MOST_LEVELS, _STEPS_PER_LEVEL = 3.0, 40, 10
 _FIRST_LEVELS, _LONGER = 6, 4.0
 _MOST_IN_VAIN = 2  # coolings in a row
@@ -36,10 +38,12 @@ class Cooler:
     `defeated` are the shared limits that the last cooling could not bring it within.
     """
 
-    def __init__(self, walk: Walk, bound: float, offer: Callable[[Integers], None], seed: int) -> None:
-        self._walk, self._bound, self._offer, self._random = walk, bound, offer, np.random.default_rng(seed)
+    def __init__(self, walk: Walk, exact: Guide, offer: Callable[[Integers], None], seed: int) -> None:
+        self._walk, self._offer, self._random = walk, offer, np.random.default_rng(seed)
+        self._exact, self._cushioned, self._bound = exact, walk.guide, upper_bound(walk.model, exact.row_prices)
+        self._caution = 1.0
         self._choosing_seconds, self._landing_seconds, self._sweeps = 0.0, np.inf, 64.0
-        self._first_heat, self._shape = _FIRST_HEAT, np.ones(len(walk.heat))
+        self._first_heat, self._shape = _FIRST_HEAT * (1 + walk.model.narrowness.sum() / max(len(walk.model.minimum), 1)) ** 2, np.ones(len(walk.heat))
         self.gap, self.defeated = np.inf, np.zeros(len(walk.model.minimum), dtype=np.bool_)
         self._most_worth, self.has_landed = -np.inf, False
         self._keep()
@@ -76,11 +80,16 @@ class Cooler:
             self._walk.heat[:] = self._first_heat / 2
             self._walk.measure(deadline)
             self._choosing_seconds = watch.spent
+            penalty = self._walk.penalty
+            stiffness = np.abs(self._exact.row_prices[penalty.rows]) * penalty.spread / self._walk.model.benefit_unit
+            self._caution = float(np.clip(np.quantile(np.append(stiffness, 0), 0.9) / _STIFF, _LEAST_CAUTION, 1))
+            DEBUG('caution %.2f' % self._caution, self)
         return _FIRST_LEVELS * (1 + _SWEEPING_PER_CHOOSING) * self._choosing_seconds
 
     def _cool(self, seconds: float, deadline: Deadline) -> None:
         """The heat follows the clock, so a cooling ends cold and on time whatever share of the cores it gets."""
         whole = Deadline(seconds, deadline)
+        self._walk.follow(self._exact.towards(self._cushioned, self._caution))
         reserve = np.clip(1.5 * self._landing_seconds, _SHARE_TO_LAND * seconds, _MOST_TO_LAND * seconds)
         hardness = Hardness(self._walk)
         self._anneal(Deadline(seconds - reserve, deadline), hardness)
@@ -88,7 +97,9 @@ class Cooler:
         self.defeated = self._land(Deadline(max(whole.left, seconds), deadline))
         self._landing_seconds = watch.spent
         DEBUG('landed', self)
-        if not self.defeated.any():
+        if self.defeated.any():
+            self._caution = min(3 * self._caution, 1)
+        else:
             self._quench(whole)
         DEBUG('quenched', self)
         if hardness.has_levels:
@@ -163,7 +174,7 @@ class Cooler:
 
         penalty = self._walk.penalty
         self._walk.heat[:] = self._first_heat * self._shape * now(_HEAT)
-        penalty.looseness, penalty.margin, penalty.softness[:] = now(_LOOSENESS), now(_MARGIN), now(_SOFTNESS)
+        penalty.looseness, penalty.softness[:] = now(_LOOSENESS) / self._caution ** min(progress / 0.8, 1), now(_SOFTNESS)
 
     def _choose(self, deadline: Deadline) -> None:
         watch = Deadline(np.inf)

@@ -54,7 +54,7 @@ def _recover(repair: Repair, groups: Flags, crew: Crew, seed: int, deadline: Dea
     own_guide = guide.part(legs, np.flatnonzero(is_own)[rows])
     walk = Walk(part, own_guide, repair.quantity[legs], repair.held[legs], crew, seed)
     until = Deadline(_SECONDS_TO_RECOVER * is_far.sum(), deadline.share(_SHARE_TO_RECOVER))
-    Cooler(walk, np.inf, lambda _: None, seed).cool_from(losses[is_far] / _LOSS_PER_HEAT, until)
+    Cooler(walk, own_guide, lambda _: None, seed).cool_from(losses[is_far] / _LOSS_PER_HEAT, until)
     found = repair.quantity.copy()
     found[legs] = walk.quantity
     is_better = is_far & (_losses(model, guide, found) < losses)

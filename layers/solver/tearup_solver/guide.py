@@ -36,6 +36,12 @@ class Guide:
         row_prices = usable(model, row_prices)
         return cls(quantity, row_prices, np.abs(reduced_benefit(model, row_prices)), is_optimal)
 
+    def towards(self, other: "Guide", share: float) -> "Guide":
+        """That share of the way. A leg is as free as in either."""
+        quantity = self.quantity + share * (other.quantity - self.quantity)
+        row_prices = self.row_prices + share * (other.row_prices - self.row_prices)
+        return Guide(quantity, row_prices, np.minimum(self.leg_prices, other.leg_prices), self.is_optimal)
+
     def part(self, legs: Integers, rows: Integers) -> "Guide":
         return replace(
             self, quantity=self.quantity[legs], row_prices=self.row_prices[rows], leg_prices=self.leg_prices[legs]

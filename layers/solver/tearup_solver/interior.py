@@ -19,8 +19,8 @@ from tearup_solver.problem import Floats
 
 _SHORT = 0.1  # of a whole step
 _LEAST_WIDTH = 1e-7  # that an equality is given, so that it has an inside
-_CUSHION = 2.0  # average contracts: what the room kept back in a limit is worth
-_PER_HALVING = 2.0  # more cushions, for a limit that is narrower than a contract
+_CUSHION = 1.2  # average contracts: what the room kept back in a limit is worth
+_PER_HALVING = 4.0  # more cushions, for a limit that is narrower than a contract
 _MARGIN, _MOST_MARGIN = 0.3, 0.4  # of a typical contract's use, and of the limit: kept back where groups share it
 _FIRST_PUSH = 300  # far from every bound, so that the few very large positions do not hold the first steps back
 _WORK, _WORK_PER_LEG, _WORK_PER_CELL = 1e-3, 2.5e-7, 1e-8  # in a step, but for the factors

@@ -26,7 +26,7 @@ _STRAY = 0.4  # of the target's room in a limit: how far the usage may stray at 
 _MOST_STRAY, _FARTHEST_STRAY = 1e4, 200.0  # moves: a direction in which the usage may stray further is left out
 _FAR = 60.0  # spreads: a limit with more room has no wall, unless it has been broken
 _WALL_PLAY = 2.0
-_REPRICING, _FOLLOWING = 0.05, 0.1  # the shares of the way that prices and targets go in a step
+_REPRICING, _FOLLOWING = 0.04, 0.2  # the shares of the way that prices and targets go in a step
 _HARD = 1e-12  # a softness
 _WORK_PER_CUBE, _WORK_PER_BLOCK = 2e-9, 2e-4
 
@@ -44,26 +44,28 @@ class Axes(NamedTuple):
 class Penalty:
     """Its settings count in `spread`, which is a typical move's use of each limit.
 
-    `looseness` is the distance, and `softness` each limit's breach, that costs half a temperature. `margin` is the
-    share of the guide's room in a limit that the target keeps.
+    `looseness` is the distance, and `softness` each limit's breach, that costs half a temperature.
     """
 
     def __init__(self, model: Model, guide: Guide) -> None:
         self.rows = np.flatnonzero(model.home < 0)
-        self._prices = guide.row_prices[self.rows]
         self._low, self._high = model.minimum[self.rows], model.maximum[self.rows]
-        self._target = np.clip((model.by_row @ guide.quantity)[self.rows], self._low, self._high)
-        self._most_margin = np.maximum(self._room(self._target), 0)
+        self.aim(guide.row_prices, model.by_row @ guide.quantity)
         owner = model.row_owner[self.rows]
         self._blocks = [np.flatnonzero(owner == one) for one in np.unique(owner)]
         self._covariances: list[Floats] = []
         self._slackness, self._strays, self._block_of_distance = np.ones(len(self._blocks)), np.zeros(0), self.rows[:0]
         self._least_spread = _LEAST_SPREAD * model.typical_use[self.rows]
         self.spread = model.typical_use[self.rows].copy()
-        self.looseness, self.margin, self.softness = np.inf, 1.0, np.full(len(self.rows), np.inf)
+        self.looseness, self.softness = np.inf, np.full(len(self.rows), np.inf)
         self.is_hard, self._was_broken = False, np.zeros(len(self.rows), dtype=np.bool_)
         self.axes = self._walls_alone(np.arange(len(self.rows)), np.full(len(self.rows), np.inf))
         self.surcharges = np.zeros(len(self.rows))  # for a unit of each term, since the axes were set
+
+    def aim(self, prices: Floats, usage: Floats) -> None:
+        """The target starts at this usage, and always keeps as much room in each limit."""
+        self._prices, self._target = prices[self.rows], np.clip(usage[self.rows], self._low, self._high)
+        self._margin = np.maximum(self._room(self._target), 0)
 
     def measure(self, uses: sparse.csc_array, weights: Floats) -> None:
         """`uses` has a row for each of a sample of moves. Until then, each limit is a term that binds nothing."""
@@ -114,9 +116,8 @@ class Penalty:
         self._prices, self.surcharges = self._prices + change @ self.axes.of_rows, self.surcharges + change
         room = self._room(self._target)
         pull = np.clip((_STRAY * room) ** 2 * self._prices / temperature, -room, room)
-        margin = self.margin * self._most_margin
         moved = self._target + _FOLLOWING * (own - self._target + pull)
-        self._target = np.clip(moved, self._low + margin, self._high - margin)
+        self._target = np.clip(moved, self._low + self._margin, self._high - self._margin)
 
     def _walls_alone(self, walls: Integers, play: Floats) -> Axes:
         terms = sparse.eye_array(len(self.rows), format="csr")[walls]

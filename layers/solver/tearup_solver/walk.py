@@ -30,17 +30,21 @@ class Walk:
     """
 
     def __init__(self, model: Model, guide: Guide, start: Integers, held: Flags, crew: Crew, seed: int) -> None:
-        self.model, self.guide, self.quantity, self.held = model, guide, start.copy(), held
+        self.model, self.quantity, self.held = model, start.copy(), held
         self._crew = crew
         self._random = np.random.default_rng(seed)
         self._mixer = columns.Mixer(model.size, model.size + len(model.minimum))
-        binding = np.abs(guide.row_prices) * model.typical_use > _BINDING * model.benefit_unit
-        can_move = ~held & ~model.legs_in(model.is_exacting & (model.home >= 0))
-        numbers = range(len(model.legs_by_group))
-        self._groups = [Group(model, number, guide, binding, can_move) for number in numbers]
-        self.heat, self.daring, self.penalty = np.ones(len(numbers)), 1.0, Penalty(model, guide)
+        self._can_move = ~held & ~model.legs_in(model.is_exacting & (model.home >= 0))
+        self.heat, self.daring, self.penalty = np.ones(len(model.legs_by_group)), 1.0, Penalty(model, guide)
+        self.follow(guide)
         self.usage = model.usage(self.quantity)
         self._moves: dict[int, tuple[Changes, Moves]] = {}
+
+    def follow(self, guide: Guide) -> None:
+        model, self.guide = self.model, guide
+        binding = np.abs(guide.row_prices) * model.typical_use > _BINDING * model.benefit_unit
+        self._groups = [Group(model, number, guide, binding, self._can_move) for number in range(len(self.heat))]
+        self.penalty.aim(guide.row_prices, model.by_row @ guide.quantity)
 
     def go_to(self, quantity: Integers) -> None:
         self.quantity[:] = quantity

@@ -84,7 +84,7 @@ class Waves:
         self.quantity[legs] = quantity
         if not guide.is_usable:  # from no trades, it has all the way to climb
             walk = Walk(part, guide, quantity, np.zeros(part.size, dtype=np.bool_), self._crew, self._seed)
-            Cooler(walk, np.inf, lambda found: self.quantity.put(legs, found), self._seed).cool_once(deadline)
+            Cooler(walk, guide, lambda found: self.quantity.put(legs, found), self._seed).cool_once(deadline)
         self._guide.quantity[legs], self._guide.leg_prices[legs] = guide.quantity, guide.leg_prices
         shared_prices = guide.row_prices * (self._model.home[rows] < 0)
         self._guide.row_prices[rows] = guide.row_prices - shared_prices
