@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tearup.compression.float_rows import HUGE, FloatRows, WholeRows, in_floats, rounded_up
+from tearup.domain import exact
 from tearup.domain.listing import UNPRICED, Prices
 from tearup.domain.models.black76 import Floats
 from tearup.domain.submission import Submission
@@ -16,7 +18,6 @@ from tearup_solver import Legs, Limits, Problem
 
 # What opening a contract costs in the search, as a share of its size. Without it, needless trades would be free.
 _OPENING_COST = 0.001
-_HUGE = 10**100
 
 
 class BuiltIn(StrEnum):
@@ -47,7 +48,8 @@ class _FirmLegs(NamedTuple):
 class AnonymousMarket:
     """Every firm's legs, in shuffled order, and the key that gives each firm its own back."""
 
-    problem: Problem
+    problem: Problem  # all that it allows passes the audit
+    wide: Problem | None  # if floats cannot state the market: it allows all that passes, and understates no benefit
     legs_of: Mapping[str, Integers]  # by firm, a row for each kind of leg and a column for each position
     opening_cost: Floats
     row_starts: Integers  # of each owner's limits, and then the end of the last
@@ -82,8 +84,8 @@ def anonymise(submissions: Mapping[str, Submission], prices: Prices, seed: int) 
     expiries, expiry_of_listed = np.unique(prices.listing.series.expiry, return_inverse=True)
     group_of_listed = np.append(random.permutation(len(expiries))[expiry_of_listed], 0)
     listed, side, capacity, owner = (np.zeros(len(place), dtype=np.int64) for _ in range(4))
-    benefit, opening_cost, holders = np.zeros(len(place)), np.zeros(len(place)), np.zeros_like(series_of_listed)
-    limits = []
+    benefit, opening_cost, holders = np.zeros_like(side), np.zeros(len(place)), np.zeros_like(series_of_listed)
+    limits: list[FloatRows] = []
     for number, (firm, legs) in enumerate(legs_of.items()):
         submission = submissions[firm]
         price_cents, rows = (
@@ -94,12 +96,16 @@ def anonymise(submissions: Mapping[str, Submission], prices: Prices, seed: int) 
         listed[legs], owner[legs] = rows[own.position], number
         side[legs], capacity[legs], benefit[legs], opening_cost[legs] = own[1:]
         holders[rows] += 1
-        limits.append(_firm_limits(submission, price_cents, legs, own))
+        limits += [in_floats(whole, capacity) for whole in _firm_limits(submission, price_cents, legs, own)]
     capacity[holders[listed] < 2] = 0  # or a firm that may open could trade with itself
-    all_legs = Legs(series_of_listed[listed], side, capacity, benefit, owner, group_of_listed[listed])
+    all_legs = Legs(series_of_listed[listed], side, capacity, rounded_up(benefit), owner, group_of_listed[listed])
     by_kind = {firm: legs.reshape(kinds[firm], -1) for firm, legs in legs_of.items()}
-    row_starts = np.cumsum([0, *(len(own.minimum) for own in limits)])
-    return AnonymousMarket(Problem(all_legs, _stack(limits)), by_kind, opening_cost, row_starts)
+    row_starts = np.cumsum([0, *(len(submissions[firm].limits) + len(BuiltIn) for firm in firms)])
+    problem = Problem(all_legs, _stack([part.safe for part in limits]))
+    has_exact_benefits = np.array_equal(all_legs.benefit, -rounded_up(-benefit))
+    is_exact = has_exact_benefits and all(part.wide is part.safe for part in limits)
+    wide = None if is_exact else Problem(all_legs, _stack([part.wide for part in limits]))
+    return AnonymousMarket(problem, wide, by_kind, opening_cost, row_starts)
 
 
 def _firm_legs(submission: Submission, price_cents: Integers) -> _FirmLegs:
@@ -121,35 +127,37 @@ def _firm_legs(submission: Submission, price_cents: Integers) -> _FirmLegs:
     )
 
 
-def _firm_limits(submission: Submission, price_cents: Integers, legs: Integers, own: _FirmLegs) -> Limits:
+def _firm_limits(submission: Submission, price_cents: Integers, legs: Integers, own: _FirmLegs) -> list[WholeRows]:
     """The custom limits, then cost, cost per benefit and own benefit, in units that make every value a whole number."""
-    cells, custom, size = submission.coefficients, len(submission.limits), len(submission.qty)
-    cost = own.side * (price_cents - submission.theo_cents).astype(np.float64)[own.position]
-    common = math.gcd(MICROS, submission.max_cost_benefit_micros)
-    per_benefit = submission.max_cost_benefit_micros // common
-    cost_over_allowance = cost * (MICROS // common) - _float(per_benefit) * own.benefit
-    minimums = [_float(limit.minimum_cents * MICROS_PER_CENT) for limit in submission.limits]
-    maximums = [_float(limit.maximum_cents * MICROS_PER_CENT) for limit in submission.limits]
-    starts = range(0, len(legs), max(size, 1))  # of each kind of leg
-    return Limits(
-        row=np.concatenate([*(cells.limit for _ in starts), np.repeat(custom + np.arange(3), len(legs))]),
-        leg=np.concatenate([*(legs[start:][cells.position] for start in starts), legs, legs, legs]),
-        value=np.concatenate(
-            [
-                *(cells.value_micros * own.side[start:][cells.position] for start in starts),
-                cost,
-                cost_over_allowance,
-                own.benefit,
-            ]
-        ),
-        minimum=np.array([*minimums, -np.inf, -np.inf, 0.0]),
-        maximum=np.array([*maximums, _float(submission.max_cost_cents), 0.0, np.inf]),
+    cost = own.side * exact.differences(price_cents, submission.theo_cents)[own.position]
+    ratio_micros = min(submission.max_cost_benefit_micros, HUGE)
+    common = math.gcd(MICROS, ratio_micros)
+    allowance = exact.products(own.benefit, ratio_micros // common)
+    cost_over_allowance = exact.differences(exact.products(cost, MICROS // common), allowance)
+    only_row = np.zeros_like(legs)
+    return [
+        _custom_limits(submission, legs, own),
+        WholeRows(only_row, legs, cost, [-math.inf], [submission.max_cost_cents]),
+        WholeRows(only_row, legs, cost_over_allowance, [-math.inf], [0]),
+        WholeRows(only_row, legs, own.benefit, [0], [math.inf]),
+    ]
+
+
+def _custom_limits(submission: Submission, legs: Integers, own: _FirmLegs) -> WholeRows:
+    cells = submission.coefficients
+    starts = range(0, max(len(legs), 1), max(len(submission.qty), 1))  # of each kind of leg
+    return WholeRows(
+        row=_joined([cells.limit for _ in starts]),
+        leg=_joined([legs[start:][cells.position] for start in starts]),
+        value=_joined([cells.value_micros * own.side[start:][cells.position] for start in starts]),
+        minimum=[limit.minimum_cents * MICROS_PER_CENT for limit in submission.limits],
+        maximum=[limit.maximum_cents * MICROS_PER_CENT for limit in submission.limits],
     )
 
 
-def _float(amount: int) -> float:
-    """Firms write any huge number to mean "none", even one that a float cannot hold."""
-    return float(max(-_HUGE, min(amount, _HUGE)))
+def _joined(parts: list[Integers]) -> Integers:
+    """Most firms only close, and their millions of cells need no copy."""
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 def _stack(parts: list[Limits]) -> Limits:

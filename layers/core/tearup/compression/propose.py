@@ -17,6 +17,7 @@ from tearup.domain.proposal import Proposal
 from tearup.domain.solve_log import Budget
 from tearup.domain.submission import Submission
 from tearup_solver import Result, solve
+from tearup_solver.problem import FAR
 
 DEFAULT_GAP_TARGET = 0.0001
 
@@ -80,9 +81,10 @@ def search(
     seed: int,
     quick: bool = False,
 ) -> Result:
-    """Solves, and gives the translation its bound in the firms' own units."""
+    """Solves, and gives the translation a true bound if the search's own is not one."""
     started, own = time.monotonic(), translation.in_own_units
-    true_bound = TrueBound(own, budget, stop) if translation.may_open else None
+    to_bound = translation.to_bound
+    true_bound = TrueBound(to_bound, budget, stop) if to_bound else None
 
     def report(result: Result) -> None:
         if true_bound:
@@ -95,7 +97,9 @@ def search(
             true_bound.start()
         if on_progress:
             benefit = round((own.legs.benefit * progress.quantity).sum())
-            gap = short_of(true_bound.so_far(), benefit) if true_bound else progress.gap
+            gap = progress.gap
+            if to_bound and true_bound:
+                gap = short_of(true_bound.so_far(), float((to_bound.legs.benefit * progress.quantity).sum()))
             on_progress(Progress(progress.stage, benefit, gap))
 
     result = solve(
@@ -109,6 +113,12 @@ def search(
         stop=stop,
         quick=quick,
     )
-    if true_bound:
-        translation.own_bound = true_bound.final(result, seed)
+    if not true_bound:
+        return result
+    near = FAR if translation.may_open else budget.gap_target
+    translation.own_bound = true_bound.final(result, seed, near=near)
+    # With no charge for opening, the proof's trades would include needless ones.
+    proof = None if translation.may_open else true_bound.proof
+    if proof and proof.benefit > result.benefit and translation.passes_audit(proof.quantity):
+        return replace(result, quantity=proof.quantity, benefit=proof.benefit)
     return result

@@ -4,6 +4,7 @@ import logging
 import math
 import operator
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from tearup.domain.shortfall import Shortfall
 from tearup.domain.solve_log import Budget, Objective, SolveLog, StageEnd
 from tearup.domain.submission import Submission
 from tearup.domain.units import CENT_PLACES, Integers
-from tearup_solver import LogLine, Result, Status
+from tearup_solver import LogLine, Problem, Result, Status
 from tearup_solver.problem import FAR
 
 _log = logging.getLogger(__name__)
@@ -35,11 +36,14 @@ class Translation:
             self.problem = self._market.with_opening_costs()
         elif self._scales:
             self.problem = self._scales.problem
-        self.own_bound: float | None = None  # where firms may open: the bound without the search's charge for that
+        self.to_bound = self._to_bound()
+        self.own_bound: float | None = None  # of `to_bound`
         self._audited = {firm: np.zeros_like(own.qty) for firm, own in submissions.items()}, 0.0
 
     def proposal(self, result: Result, budget: Budget) -> Proposal:
         """If the result fails the audit, the last that passed it stands."""
+        if self.to_bound and not self.may_open:
+            result = self._with_own_bound(result, budget)
         traded_qty = self._market.traded_qty(result.quantity)
         if breaches := audit(self._submissions, self._prices, traded_qty):
             _log.error("The audit found %d breaches in a proposal, so the one before it stands.", len(breaches))
@@ -50,7 +54,8 @@ class Translation:
         bound = (benefit if is_proven else result.bound) if self.own_bound is None else self.own_bound
         normalised = None
         if self._scales:
-            normalised = Normalised(objective, objective if is_proven else result.bound)
+            # Even a proof leaves this bound a little above the total, as normalised benefits are not whole numbers.
+            normalised = Normalised(objective, result.bound)
             bound = self._scales.most_benefit(normalised.bound)
         bound_cents = max(benefit, math.floor(bound))
         gap = short_of(normalised.bound, normalised.total) if normalised else short_of(bound_cents, benefit)
@@ -60,6 +65,26 @@ class Translation:
         blamed = blamed if shortfall and not is_loose else ()
         log = self._solve_log(result, budget)
         return Proposal(traded_qty, benefit, bound_cents, gap, self._seed, shortfall, normalised, blamed, log)
+
+    def passes_audit(self, quantity: Integers) -> bool:
+        return not audit(self._submissions, self._prices, self._market.traded_qty(quantity))
+
+    def _to_bound(self) -> Problem | None:
+        """What a true bound must come from, if the search's own is net of a charge or is for narrowed limits."""
+        wide = self._market.wide
+        if self.may_open:
+            return wide or self.in_own_units
+        return replace(wide, legs=self.problem.legs) if wide else None
+
+    def _with_own_bound(self, result: Result, budget: Budget) -> Result:
+        """Neither a bound nor a proof for narrowed limits says anything of the firms' own."""
+        assert self.own_bound is not None
+        bound = max(self.own_bound, result.benefit)
+        log = tuple(replace(line, bound=max(line.bound, bound)) for line in result.log)
+        result = replace(result, bound=bound, log=log)
+        if result.status not in (Status.OPTIMAL, Status.WITHIN_GAP):
+            return result
+        return replace(result, status=Status.WITHIN_GAP if result.gap <= budget.gap_target else Status.STALLED)
 
     def _solve_log(self, result: Result, budget: Budget) -> SolveLog:
         unscaled = Objective.NET_OF_OPENING if self.may_open else Objective.OWN_UNITS
@@ -89,7 +114,10 @@ class Translation:
 
 
 def short_of(bound: float, reached: float) -> float:
-    return max(0.0, 1 - reached / bound) if bound > 0 else 0.0
+    if bound <= max(reached, 0):
+        return 0.0
+    # The quotient of two huge integers can round to 1, and a gap of zero would claim the optimum.
+    return 1 - reached / bound or (bound - reached) / bound
 
 
 def _shortfall(result: Result, gap: float, *, has_blame: bool) -> Shortfall | None:

@@ -1,4 +1,4 @@
-"""Where firms may open, the search's own bound is net of its charge for opening. This finds the true one beside it."""
+"""Finds a true bound beside a search whose own is not: it is net of a charge for opening, or for narrowed limits."""
 
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -6,16 +6,16 @@ from threading import Event
 
 from tearup.domain.solve_log import Budget
 from tearup_solver import Problem, Result, Status, clock, loose_bound, relaxed_bound, solve
-from tearup_solver.problem import FAR
 
 
 class TrueBound:
-    """`problem` has no such charge."""
+    """`problem` has no such charge, and allows all that the audit does."""
 
     def __init__(self, problem: Problem, budget: Budget, stop: Event | None) -> None:
         self._problem, self._budget, self._stop, self._started = problem, budget, stop, time.monotonic()
         self._relaxing: Future[float] | None = None
         self._loose = loose_bound(problem)
+        self.proof: Result | None = None  # the search of `problem`, if `final` made one
 
     def start(self) -> Future[float]:
         """It takes a core, so it is best started once the search has its first trades."""
@@ -31,13 +31,13 @@ class TrueBound:
             return self._relaxing.result()
         return self._loose
 
-    def final(self, result: Result, seed: int) -> float:
-        """A market small enough for the search to prove its optimum can have this one proved too."""
+    def final(self, result: Result, seed: int, *, near: float) -> float:
+        """Where the search proved its optimum, this bound is proved too, unless it is within the share `near`."""
         bound = self.start().result()
-        if result.status is not Status.OPTIMAL or result.benefit >= (1 - FAR) * bound:
+        if result.status is not Status.OPTIMAL or result.benefit >= (1 - near) * bound:
             return bound
-        proof = solve(self._problem, seconds=self._left(), work=self._budget.work, seed=seed, stop=self._stop)
-        return min(bound, proof.bound)
+        self.proof = solve(self._problem, seconds=self._left(), work=self._budget.work, seed=seed, stop=self._stop)
+        return min(bound, self.proof.bound)
 
     def _relaxed(self) -> float:
         with clock.metered(clock.Meter(is_clock=self._budget.work is not None)):
