@@ -90,6 +90,7 @@ def test_a_firms_own_columns_outrank_the_model():
     assert column(sent, "delta_book") == [60, pytest.approx(-38.09, abs=0.01)]
     assert column(sent, "my_skew_book") == [-2.5, 0]
     assert [warning.partition(":")[0] for warning in made.warnings] == ["Your custom limits forbid every trade"]
+    assert "To blame: " in made.warnings[0]
 
 
 def test_a_series_that_the_quotes_lack_is_an_error_unless_it_may_be_left_out():

@@ -4,7 +4,9 @@ import io
 
 import pytest
 
+from tearup.formats.tabular import shown
 from tearup.venues.cboe.positions import read_positions, room, theos, write_positions
+from tearup.venues.cboe.positions.layout import FIRST_LIMIT
 from tests.builders import TODAY, call, prices, put, submission
 from tests.venues.cboe.quote_tables import EXPIRIES, fair
 
@@ -103,3 +105,38 @@ def test_cheap_options_are_not_taken_for_theos_in_points():
 )
 def test_limits_that_forbid_every_trade(qty, limits, rule):
     assert warnings(book("3900C 4100P", qty=qty), limits) == ([rule] if rule else [])
+
+
+@pytest.mark.parametrize(
+    ("limits", "named"),
+    [
+        ({"wide": (*WIDE, [1, 1]), "tight": (-5, 5, [60, 40])}, ["tight"]),
+        ({"a": (-5, 5, [60, -40]), "wide": (*WIDE, [1, 1]), "b": (-1, 1, [0, 2])}, ["a", "b"]),
+        ({"some": (-5, 5, [60, 1]), "all": (-5, 5, [60, 40])}, ["all"]),  # widening the first would free nothing
+        ({"offset": (-5, 5, [60, -40]), "all": (-5, 5, [60, 40])}, ["all"]),
+        ({"contracts": (0, 0, [1, -1]), "exact": (0, 0, ["61.9", "-38.1"])}, ["exact"]),
+    ],
+)
+def test_only_the_limits_that_forbid_the_trades_are_named(limits, named):
+    report = verdict_on(book("3900C 4100P", qty=[10, 10]), limits).report()
+
+    assert [label for label in limits if f"(limit {shown(label)})" in report] == named
+
+
+@pytest.mark.parametrize(("last", "named"), [(0, range(5)), (9, [30])])
+def test_of_many_limits_that_forbid_trades_a_few_are_named(last, named):
+    positions = {call(strike, DAY): (10, 100, 1) for strike in STRIKES[:31]}
+    limits = {f"own {own}": (-1, 1, [9 * (other == own) for other in range(31)]) for own in range(30)}
+    limits["last"] = (-1, 1, [last] * 30 + [9])
+
+    assert room.room_warning(submission(positions, limits)) == (room.NO_ROOM, list(named))
+
+
+def test_the_label_of_a_limit_to_blame_stays_text_and_out_of_the_mail():
+    label = "{0} <b>vega</b>"
+
+    verdict = verdict_on(book("3900C 4100P", qty=[10, 10]), {label: (-5, 5, [60, 40])})
+
+    assert f"column {FIRST_LIMIT + 1} (limit {shown(label)})" in verdict.report()
+    assert f"column {FIRST_LIMIT + 1}." in verdict.summary()
+    assert "vega" not in verdict.summary()

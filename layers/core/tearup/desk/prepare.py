@@ -21,6 +21,7 @@ from tearup.domain.submission import Submission
 from tearup.domain.units import CENT_PLACES, MICRO_PLACES, MICROS_PER_CENT, divide_half_up, to_text
 from tearup.domain.venue import Venue
 from tearup.errors import Refused
+from tearup.formats.tabular import shown
 from tearup.formats.tabular.report import counted
 from tearup.venues.cboe.positions import write_positions
 from tearup.venues.cboe.positions.layout import MAX_POSITIONS
@@ -100,9 +101,17 @@ def prepare(holdings: Holdings, given: Limits | None = None, *, leave_unquoted: 
         *limit_columns(limits.limit, measures),
     )
     notes = [*holdings.market.notes, *book.notes, *(f"{note} They are left out." for note in unvalued)]
-    no_room = [f"{rule.problem} {rule.fix}" for rule in [room_warning(submission)] if rule]
     notes += [*_notes(measures, limits), *defaults.notes]
-    return Prepared(submission, limits, defaults.limits, notes, no_room, measures)
+    return Prepared(submission, limits, defaults.limits, notes, _room_warnings(submission), measures)
+
+
+def _room_warnings(submission: Submission) -> list[str]:
+    warning = room_warning(submission)
+    if not warning:
+        return []
+    labels = ", ".join(shown(submission.limits[limit].label) for limit in warning.limits)
+    named = f" To blame: {labels}." if labels else ""
+    return [f"{warning.rule.problem}{named} {warning.rule.fix}"]
 
 
 def _notes(measures: Measures, limits: Limits) -> list[str]:

@@ -10,7 +10,7 @@ from tearup.formats.tabular.findings import Findings, Rule, Unreadable, Weight
 from tearup.formats.tabular.table import Table
 from tearup.venues.cboe.positions.body import Body, Positions
 from tearup.venues.cboe.positions.head import Head, read_head
-from tearup.venues.cboe.positions.layout import BENEFIT, MAX_FILE_BYTES, RESERVED, THEO
+from tearup.venues.cboe.positions.layout import BENEFIT, FIRST_LIMIT, MAX_FILE_BYTES, RESERVED, THEO
 from tearup.venues.cboe.positions.listed import listed_series
 from tearup.venues.cboe.positions.room import room_warning
 from tearup.venues.cboe.positions.theos import theo_fault
@@ -91,4 +91,7 @@ def _check_meaning(
         else:
             findings.add(fault.rule)
     if warning := room_warning(submission):
-        findings.add(warning)
+        for limit in warning.limits:
+            findings.add(warning.rule, head.line, head.columns.number(FIRST_LIMIT + limit))
+        if not warning.limits:
+            findings.add(warning.rule)
