@@ -84,7 +84,7 @@ def test_a_limit_that_floats_would_round_can_be_met_to_its_last_cent(small):
 
 
 def test_a_cost_of_exactly_its_allowance_is_within_the_bound():
-    benefits = ["300000000000.01", "300000000000.01", "399999999999.98"]
+    benefits = ["300000000000.21", "300000000000.01", "399999999999.78"]
     theos = [AT_PRICE + cost for cost in (999_999_000_000, 0, 0)]
     books = market([1, 1, 1], theos=theos, benefits=benefits, max_cost="1e15", max_cost_benefit="0.999999")
 
