@@ -11,17 +11,16 @@ from tearup_solver.deadline import Deadline
 from tearup_solver.dive import dive
 from tearup_solver.guide import Guide, Relaxer, no_guide
 from tearup_solver.model import Model
-from tearup_solver.pace import SHARE_TO_RELAX, Pace
+from tearup_solver.pace import SHARE_TO_RELAX, Pace, haste
 from tearup_solver.problem import Flags, Relaxation, Stage
 from tearup_solver.repair import Repair
 from tearup_solver.retreat import retreat
 from tearup_solver.walk import Walk
 from tearup_solver.waves import Waves
 
-_LEGS_WORTH_WAVES, _GROUPS_WORTH_WAVES = 5_000, 5
-_SHARE_TO_DIVE = 0.9  # of the time left: the rest is for a retreat
-_SHARE_TO_MEND = 0.5  # or as long as the dive took, if that is less and a walk could do it instead
-_LEAST_TO_MEND = 0.5
+_SHARE_TO_DIVE = 0.95  # of the time left: the rest is for a retreat
+_SHARE_TO_MEND = 0.9
+_LEAST_TO_MEND = 0.7  # seconds, or a third of the dive's, where a walk could mend the shared limits instead
 _ROOMIER = 3.0  # times the cushions of a start that could not be brought within the shared limits
 _TIME_WORTH_SHARING = 3.0  # times that spent: with less left, a merge would take most of it
 _SHARE_TO_LEAD = 0.15  # of the time left
@@ -32,27 +31,29 @@ class Climb:
 
     def __init__(self, model: Model, best: Best, crew: Crew, seed: int, *, quick: bool) -> None:
         self._model, self._best, self._crew, self._quick = model, best, crew, quick
-        self._random, self._pace = np.random.default_rng(seed), Pace(model)
-        self._waves = Waves(model, self._pace, crew, seed, best.offer)
+        self._random = np.random.default_rng(seed)
         self.guide, self.is_unfinished = no_guide(model), False
         self._defeated = np.zeros(len(model.minimum), dtype=np.bool_)
 
     def run(self, deadline: Deadline) -> None:
         """From the whole model's relaxation if there is time for that, and otherwise in waves."""
         model = self._model
+        if deadline.passed:
+            return
         self._best.enter(Stage.RELAXING)
-        if model.size > _LEGS_WORTH_WAVES and len(model.legs_by_group) >= _GROUPS_WORTH_WAVES:
-            self._waves.advance(deadline)
-        if deadline.left > self._pace.safe_seconds:
-            relaxer = Relaxer(model, self._crew)
-            self._follow(relaxer.cushioned(deadline.share(SHARE_TO_RELAX), self._pace.spare_steps))
+        pace = Pace(model)
+        if pace.fits(deadline):
+            relaxer = Relaxer(model, self._crew, haste=haste(deadline))
+            self._follow(relaxer.cushioned(deadline.share(SHARE_TO_RELAX), pace.spare_steps))
             if self.guide.is_usable:
                 self._from_the_relaxation(relaxer, deadline)
                 return
-            self._pace.slow_down()
         self._best.enter(Stage.REPAIRING)
-        self._waves.finish(deadline)
-        self._follow(self._waves.guide(deadline))
+        waves = Waves(model, pace, self._crew, self._seed(), self._best.offer)
+        waves.finish(deadline)
+        self._follow(waves.guide(deadline))
+        if deadline.passed:
+            return
         nothing_held = np.zeros(model.size, dtype=np.bool_)
         self._anneal(Walk(model, self.guide, self._best.quantity, nothing_held, self._crew, self._seed()), deadline)
 
@@ -88,8 +89,10 @@ class Climb:
                 self._best.offer(retreat(repair, deadline))
                 return False
             is_exacting = (model.is_exacting & (model.home < 0)).any()
-            mending = deadline.share(_SHARE_TO_MEND)
-            mending = mending if is_exacting else Deadline(max(diving.spent / 3, _LEAST_TO_MEND), mending)
+            can_walk = not is_exacting and deadline.left > deadline.spent
+            mending = Deadline(
+                max(diving.spent / 3, _LEAST_TO_MEND) if can_walk else np.inf, deadline.share(_SHARE_TO_MEND)
+            )
             defeated = repair.mend_shared(mending, patient=is_exacting)
             if not (defeated & model.is_exacting).any() or deadline.passed:
                 break

@@ -24,7 +24,9 @@ def closest(uses: Floats, box: Box, rounds: int, patience: int, seed: int) -> In
     axes, triangle = np.linalg.qr((basis / box.play).T)
     duals = np.ascontiguousarray((axes / np.diag(triangle)).T / box.play)
     steps, best = np.vstack([basis, singles]), np.empty(len(box.play))
-    taken = search_box(steps, duals, box, Scratch(*np.empty((len(Scratch._fields), len(best)))), best, rounds, patience, seed)
+    taken = search_box(
+        steps, duals, box, Scratch(*np.empty((len(Scratch._fields), len(best)))), best, rounds, patience, seed
+    )
     clock.charge(_WORK_PER_CELL * steps.size * abs(taken))
     return np.rint(best[:pairs]).astype(np.int64) if taken > 0 else None
 

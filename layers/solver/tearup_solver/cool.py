@@ -16,18 +16,18 @@ from tearup_solver.walk import Walk
 _SHARES = (0.0, 0.25, 0.8, 1.0)
 _HEAT = (1.0, 0.8, 0.2, 0.05)  # of the first
 _LOOSENESS = (15.0, 4.0, 0.3, 0.1)
-_SOFTNESS = (100.0, 30.0, 1.0, 0.2)
-_STIFF, _LEAST_CAUTION = 6.0, 0.12
+_SOFTNESS = (100.0, 30.0, 0.6, 0.1)
+_CHOICES_TO_LAND = 15
+_STIFF, _LEAST_CAUTION = 9.0, 0.12
 _FIRST_HEAT = 0.45
 _MELTED = 1.7  # times the last gap: the gap at which a cooling should start
 _SWEEPING_PER_CHOOSING, _MOST_LEVELS, _STEPS_PER_LEVEL = 3.0, 40, 10
 _FIRST_LEVELS, _LONGER = 6, 4.0
 _MOST_IN_VAIN = 2  # coolings in a row
 _PROGRESS = 0.02  # of the gap, which a longer cooling must close
-_SHARE_TO_LAND, _MOST_TO_LAND = 0.06, 0.3  # of a cooling
-_LANDING_HEAT, _LANDING_DARING, _STIFFENING, _LANDING_STEPS = 0.15, 4.0, 0.9, 12
+_SHARE_TO_LAND, _MOST_TO_LAND = 0.08, 0.3  # of a cooling
+_LANDING_HEAT, _LANDING_DARING, _LANDING_STEPS = 0.15, 4.0, 12
 _FEWEST_SWEEPS, _MOST_SWEEPS, _LONGEST_STEP = 64, 100_000, 0.3  # in a step, which no deadline can cut short
-_TIGHTENING = 0.9
 _MOST_LANDINGS = 4
 DEBUG = lambda *a: None
 
@@ -42,8 +42,11 @@ class Cooler:
         self._walk, self._offer, self._random = walk, offer, np.random.default_rng(seed)
         self._exact, self._cushioned, self._bound = exact, walk.guide, upper_bound(walk.model, exact.row_prices)
         self._caution = 1.0
-        self._choosing_seconds, self._landing_seconds, self._sweeps = 0.0, np.inf, 64.0
-        self._first_heat, self._shape = _FIRST_HEAT * (1 + walk.model.narrowness.sum() / max(len(walk.model.minimum), 1)) ** 2, np.ones(len(walk.heat))
+        self._choosing_seconds, self._landing_seconds, self._sweeps = 0.0, 0.0, 64.0
+        self._first_heat, self._shape = (
+            _FIRST_HEAT * (1 + walk.model.narrowness.sum() / max(len(walk.model.minimum), 1)) ** 2,
+            np.ones(len(walk.heat)),
+        )
         self.gap, self.defeated = np.inf, np.zeros(len(walk.model.minimum), dtype=np.bool_)
         self._most_worth, self.has_landed = -np.inf, False
         self._keep()
@@ -81,9 +84,15 @@ class Cooler:
             self._walk.measure(deadline)
             self._choosing_seconds = watch.spent
             penalty = self._walk.penalty
-            stiffness = np.abs(self._exact.row_prices[penalty.rows]) * penalty.spread / self._walk.model.benefit_unit
+            stiffness = (
+                np.abs(self._exact.row_prices[penalty.rows]) * penalty.whitening.spread / self._walk.model.benefit_unit
+            )
             self._caution = float(np.clip(np.quantile(np.append(stiffness, 0), 0.9) / _STIFF, _LEAST_CAUTION, 1))
-            DEBUG('caution %.2f' % self._caution, self)
+            is_exacting = self._walk.model.is_exacting[penalty.rows].any()
+            self._landing_seconds = (
+                _CHOICES_TO_LAND * self._choosing_seconds * (1 if is_exacting else max(self._caution, 0.3))
+            )
+            DEBUG("caution %.2f" % self._caution, self)
         return _FIRST_LEVELS * (1 + _SWEEPING_PER_CHOOSING) * self._choosing_seconds
 
     def _cool(self, seconds: float, deadline: Deadline) -> None:
@@ -96,19 +105,19 @@ class Cooler:
         watch = Deadline(np.inf)
         self.defeated = self._land(Deadline(max(whole.left, seconds), deadline))
         self._landing_seconds = watch.spent
-        DEBUG('landed', self)
+        DEBUG("landed", self)
         if self.defeated.any():
             self._caution = min(3 * self._caution, 1)
         else:
             self._quench(whole)
-        DEBUG('quenched', self)
+        DEBUG("quenched", self)
         if hardness.has_levels:
             self._first_heat, self._shape = hardness.heat_at(_MELTED, self._shape), hardness.freezing_points()
 
     def _anneal(self, until: Deadline, hardness: Hardness) -> None:
         seconds = until.left
-        self._walk.penalty.is_hard, self._walk.daring = False, 1.0
-        self._walk.penalty.slacken()
+        walk = self._walk
+        walk.daring = 1.0
         while until.left > self._choosing_seconds:
             self._set(until.spent / seconds)
             self._choose(until)
@@ -117,20 +126,24 @@ class Cooler:
             while not level.passed or (until.left <= 2 * self._choosing_seconds and not until.passed):
                 self._set(until.spent / seconds)
                 self._step(step_seconds)
+                if until.spent > _SHARES[-2] * seconds:
+                    walk.penalty.tighten(walk.broken & ~walk.model.is_exacting[walk.penalty.rows])
             hardness.note_level()
             self._keep()
-            DEBUG('level', self)
+            DEBUG("level", self)
 
     def _land(self, deadline: Deadline) -> Flags:
         """Tightens the penalty where it is broken, and leaves what the walk cannot meet to the lattice."""
         walk, model, defeated = self._walk, self._walk.model, self._walk.model.broken(self._walk.quantity)
         for _ in range(_MOST_LANDINGS):
             self._walk_in(deadline)
-            DEBUG('walked', self)
+            DEBUG("walked", self)
             quantity, seed = walk.quantity.copy(), int(self._random.integers(2**62))
             defeated = model.broken(quantity)
             if defeated.any() and not deadline.passed:
-                mender = Mender(model, walk.guide, quantity, quantity.astype(np.float64), model.capacity * ~walk.held, seed)
+                mender = Mender(
+                    model, walk.guide, quantity, quantity.astype(np.float64), model.capacity * ~walk.held, seed
+                )
                 defeated = mender.mend_shared(np.arange(len(walk.heat)), deadline, patient=False)
             if not defeated.any():
                 walk.go_to(quantity)
@@ -146,7 +159,7 @@ class Cooler:
         for step in range(_LANDING_STEPS):
             if not (walk.broken & is_walkable).any() or deadline.passed:
                 return
-            walk.penalty.tighten(walk.broken & is_walkable, _TIGHTENING, _STIFFENING)
+            walk.penalty.tighten(walk.broken & is_walkable)
             if step == _LANDING_STEPS // 3:
                 self._choose(deadline)
             self._step(self._choosing_seconds / _STEPS_PER_LEVEL)
@@ -174,7 +187,7 @@ class Cooler:
 
         penalty = self._walk.penalty
         self._walk.heat[:] = self._first_heat * self._shape * now(_HEAT)
-        penalty.looseness, penalty.softness[:] = now(_LOOSENESS) / self._caution ** min(progress / 0.8, 1), now(_SOFTNESS)
+        penalty.looseness, penalty.softness = now(_LOOSENESS) / self._caution ** min(progress / 0.8, 1), now(_SOFTNESS)
 
     def _choose(self, deadline: Deadline) -> None:
         watch = Deadline(np.inf)

@@ -21,6 +21,7 @@ _SMALL = 0.5  # of the middle group's legs
 _FAR, _LEAST_FAR = 2.5, 40.0  # a loss: times the middle group's, and in average contracts
 _LOSS_PER_HEAT = 40.0
 _SHARE_TO_RECOVER, _SECONDS_TO_RECOVER = 0.1, 0.25  # of the time left, and for each group
+_LEAST_TIME = 2.0  # times that spent on the dive so far
 _SHARE_TO_RELAX = 0.3
 
 
@@ -41,7 +42,7 @@ def dive(repair: Repair, crew: Crew, seed: int, deadline: Deadline) -> bool:
 
 def _recover(repair: Repair, groups: Flags, crew: Crew, seed: int, deadline: Deadline) -> bool:
     """Anneals those of the groups that lost far more than the others, from a heat to match. False if none did."""
-    if not groups.any():
+    if not groups.any() or deadline.left < _LEAST_TIME * deadline.spent:
         return False
     model, guide = repair.model, repair.guide
     losses = _losses(model, guide, repair.quantity)

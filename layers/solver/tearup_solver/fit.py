@@ -55,7 +55,10 @@ class Fitter:
         rows = request.rows
         lacking = np.clip(usage[rows], model.minimum[rows], model.maximum[rows]) - usage[rows]
         bits, is_pressing = float(model.bits[rows].sum()), (model.bits[rows] > 0) | self._near(rows, usage)
-        count = min(int(_LEAST_PAIRS + request.more_pairs + _PAIRS_PER_ROW * is_pressing.sum() + _PAIRS_PER_BIT * bits), _MOST_PAIRS)
+        count = min(
+            int(_LEAST_PAIRS + request.more_pairs + _PAIRS_PER_ROW * is_pressing.sum() + _PAIRS_PER_BIT * bits),
+            _MOST_PAIRS,
+        )
         broken = random.permutation(np.flatnonzero(lacking))[:_MOST_HELPED]
         chosen = _chosen(pairs, self._uses(pairs, rows[broken]) / lacking[broken], count, random)
         pairs = Pairs._make(values[chosen] for values in pairs)

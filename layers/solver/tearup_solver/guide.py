@@ -13,7 +13,12 @@ from tearup_solver.interior import Interior
 from tearup_solver.model import Model
 from tearup_solver.problem import Floats, Integers
 
-_EXACT, _NEAR, _GOOD_ENOUGH = 1e-6, 1e-4, 1e-3  # shares of the optimum; the last is for when the steps run out
+_EXACT, _NEAR, _HASTY, _GOOD_ENOUGH = (
+    1e-6,
+    1e-4,
+    2e-3,
+    1e-3,
+)  # shares of the optimum; the last is for when the steps run out
 _MOST_STEPS, _FEWEST_STEPS, _MOST_TO_LAND = 80, 6, 5
 _SHARE_FOR_CBC = 0.65  # of the time, as its steps cannot be timed
 _SLIP = 0.5  # typical contracts, by which a rough guide may miss a limit or a balance
@@ -53,11 +58,15 @@ def no_guide(model: Model) -> Guide:
 
 
 class Relaxer:
-    """Solves the linear relaxation, or gets as near as there is time to. `roomier` multiplies the cushions."""
+    """Solves the linear relaxation, or gets as near as there is time to. `roomier` multiplies the cushions.
 
-    def __init__(self, model: Model, crew: Crew, roomier: float = 1.0) -> None:
+    `haste`, from 0 to 1, keeps so much room that rounding breaks few limits, which costs some benefit and saves repairs.
+    """
+
+    def __init__(self, model: Model, crew: Crew, roomier: float = 1.0, haste: float = 0.0) -> None:
         equations = equations_of(model, crew)
-        self._model, self._interior = model, Interior(model, equations, roomier) if equations else None
+        self._model, self._interior = model, Interior(model, equations, roomier, haste) if equations else None
+        self._accuracy = _NEAR * (_HASTY / _NEAR) ** haste
         self._answer: tuple[Floats, Floats] | None = None
 
     def cushioned(self, deadline: Deadline, spare_steps: float = 0) -> Guide:
@@ -67,7 +76,7 @@ class Relaxer:
         """
         if not self._interior:
             return self.exact(deadline.share(_SHARE_FOR_CBC) if spare_steps else deadline)
-        return _converged(self._model, self._interior, _NEAR, deadline, spare_steps)
+        return _converged(self._model, self._interior, self._accuracy, deadline, spare_steps)
 
     def exact(self, deadline: Deadline) -> Guide:
         """It takes about half as long after `cushioned`."""
@@ -89,8 +98,8 @@ def _converged(model: Model, interior: Interior, accuracy: float, deadline: Dead
     seconds: list[float] = []
     landing_steps, is_rough = 0, False
     while len(seconds) < _MOST_STEPS and error >= accuracy and not deadline.passed:
-        wanted = spare_steps + max(_FEWEST_STEPS - len(seconds), 0) if spare_steps and seconds else 0
-        if is_late := bool(wanted) and deadline.left < wanted * float(np.mean(seconds[-3:])):
+        wanted = spare_steps + max(_FEWEST_STEPS - len(seconds), 0) if spare_steps and len(seconds) > 1 else 0
+        if is_late := bool(wanted) and deadline.left < wanted * float(np.median(seconds[1:][-3:])):
             is_rough, landing_steps = _fits(model, quantity), landing_steps + 1
             if is_rough or len(seconds) < _FEWEST_STEPS or landing_steps > _MOST_TO_LAND:
                 break
@@ -102,7 +111,7 @@ def _converged(model: Model, interior: Interior, accuracy: float, deadline: Dead
         quantity, row_prices = interior.quantity, interior.row_prices
         error = max(shortfall / (abs(model.worth(quantity)) + model.benefit_unit), interior.infeasibility)
         seconds.append(watch.spent)
-    guide = Guide.at(model, quantity, row_prices, is_optimal=error < _GOOD_ENOUGH)
+    guide = Guide.at(model, quantity, row_prices, is_optimal=error < max(_GOOD_ENOUGH, accuracy))
     return replace(guide, is_rough=is_rough and not guide.is_optimal)
 
 

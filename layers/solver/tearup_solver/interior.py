@@ -21,7 +21,13 @@ _SHORT = 0.1  # of a whole step
 _LEAST_WIDTH = 1e-7  # that an equality is given, so that it has an inside
 _CUSHION = 1.2  # average contracts: what the room kept back in a limit is worth
 _PER_HALVING = 4.0  # more cushions, for a limit that is narrower than a contract
-_MARGIN, _MOST_MARGIN = 0.3, 0.4  # of a typical contract's use, and of the limit: kept back where groups share it
+_PER_SHARER, _PER_DENSE_SHARER = 0.07, 0.01  # more, for each group in a limit. Room in a dense one is room in its like
+_MARGIN, _MOST_MARGIN = 0.25, 0.4  # of a typical contract's use, and of the limit: kept back where groups share it
+_HASTY_MARGIN, _HASTY_SHARED_MARGIN, _MOST_HASTY_MARGIN = (
+    8.0,
+    100.0,
+    0.8,
+)  # the same, where there is little time to repair
 _FIRST_PUSH = 300  # far from every bound, so that the few very large positions do not hold the first steps back
 _WORK, _WORK_PER_LEG, _WORK_PER_CELL = 1e-3, 2.5e-7, 1e-8  # in a step, but for the factors
 
@@ -44,13 +50,18 @@ class Interior:
     the prices of those bounds.
     """
 
-    def __init__(self, model: Model, equations: Blocks | Bordered, roomier: float = 1.0) -> None:
+    def __init__(self, model: Model, equations: Blocks | Bordered, roomier: float, haste: float) -> None:
         self._model, self._equations = model, equations
         self._unit = model.benefit_unit
         self._side, self._firsts = model.side.astype(np.float64), np.flatnonzero(np.diff(model.series, prepend=-1))
         reach = 1 + 2 * (model.magnitudes @ model.capacity)
         limits = np.array([np.maximum(model.minimum, -reach), np.minimum(model.maximum, reach)])
-        margins = np.clip(_MOST_MARGIN * limits * [[-1], [1]], 0, roomier * _MARGIN * model.typical_use) * (model.home < 0)
+        wanted = np.where(model.home < 0, roomier * _MARGIN + haste * _HASTY_SHARED_MARGIN, haste * _HASTY_MARGIN)
+        margins = np.clip(
+            (_MOST_MARGIN + haste * (_MOST_HASTY_MARGIN - _MOST_MARGIN)) * limits * [[-1], [1]],
+            0,
+            wanted * model.typical_use,
+        )
         self._margins = np.hstack([np.zeros((2, model.size)), margins])
         self._low = np.append(np.zeros(model.size), limits[0] + margins[0] - _LEAST_WIDTH)
         high = np.append(model.capacity, limits[1] - margins[1] + _LEAST_WIDTH)
@@ -59,7 +70,8 @@ class Interior:
         self._benefit = np.append(model.benefit / self._unit, np.zeros(len(reach)))
         self._pushes = _FIRST_PUSH * np.mean(model.capacity) / self._room
         self._pushes += np.maximum([-self._benefit, self._benefit], 0)
-        cushions = roomier * _CUSHION * (1 + _PER_HALVING * model.narrowness)
+        sharing = 1 + np.where(model.dense, _PER_DENSE_SHARER, _PER_SHARER) * (model.sharers - 1)
+        cushions = roomier * _CUSHION * sharing * (1 + _PER_HALVING * model.narrowness)
         self._floor = np.append(np.zeros(model.size), cushions)  # of each room times its push
         self._before_cushions: Interior | None = None
         self.infeasibility = 1.0  # as a share of that at the start

@@ -185,7 +185,9 @@ class Mender:
             is_held[self._best_contras(moving, near, counted, among, 1 + (tries % 4 == 1), random)] = True
             held = np.union1d(counted[(is_held | ~others)[model.row_owner[counted]]], rows)
             pull = _PULL if tries % 4 == 3 else np.inf
-            return Request(moving, is_held.astype(np.float64), held, self._is_broken(held, usage), heat, pull, _MORE_PAIRS)
+            return Request(
+                moving, is_held.astype(np.float64), held, self._is_broken(held, usage), heat, pull, _MORE_PAIRS
+            )
 
         return request
 

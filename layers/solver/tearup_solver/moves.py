@@ -54,7 +54,14 @@ class Group:
         self.pairs = min(_LEAST_PAIRS + int(wanted + _PER_BIT * model.narrowness[own].sum()), _MOST_PAIRS)
 
     def moves(
-        self, mixer: Mixer, quantity: Integers, temperature: float, play: Floats, axes: Axes, seed: int, deadline: Deadline
+        self,
+        mixer: Mixer,
+        quantity: Integers,
+        temperature: float,
+        play: Floats,
+        axes: Axes,
+        seed: int,
+        deadline: Deadline,
     ) -> Changes | None:
         """Moves that suit these quantities, if there are any. Each keeps buys equal to sells.
 

@@ -3,14 +3,23 @@
 Repairing is counted in steps of the same model's relaxation, which holds whatever the machine and its load.
 """
 
+import numpy as np
+
+from tearup_solver.deadline import Deadline
 from tearup_solver.model import Model
 
 SHARE_TO_RELAX = 0.9  # of the time left, at most
-_STEPS_TO_RELAX, _FEWEST_TO_REPAIR = 18, 2.0
-_STEPS_PER_HALVING = 12  # more to repair, if the average limit is half as wide as a contract
-_STEPS_IN_HAND = 2  # a relaxation that has to end early can guide worse than waves do
+_STEPS_TO_RELAX, _FEWEST_TO_REPAIR = 18, 1.5
+_STEPS_PER_HALVING = 25  # more to repair, if the average limit is half as wide as a contract
 _SAFETY = 1.5  # repairing ends in time even if the machine then slows by so much
+_STEPS_TO_PRESOLVE = 4.5
 _OVERHEAD = 1500  # legs that take as long as a relaxation's fixed work
+_HURRIED, _UNHURRIED = 7, 14  # the time left, over that which the presolve took
+
+
+def haste(deadline: Deadline) -> float:
+    """From 0, with time to repair and anneal, to 1, with little more than a relaxation takes."""
+    return float(np.interp(deadline.left / max(deadline.spent, 1e-9), (_HURRIED, _UNHURRIED), (1, 0)))
 
 
 class Pace:
@@ -29,9 +38,9 @@ class Pace:
     def seconds(self) -> float:
         return self._step_seconds * (_STEPS_TO_RELAX + self._steps_to_repair)
 
-    @property
-    def safe_seconds(self) -> float:
-        return self._step_seconds * (_STEPS_TO_RELAX + _STEPS_IN_HAND + self.spare_steps)
+    def fits(self, deadline: Deadline) -> bool:
+        """Whether the whole model is worth trying, to judge by the time that its presolve took."""
+        return deadline.left > deadline.spent / _STEPS_TO_PRESOLVE * (_STEPS_TO_RELAX + self.spare_steps)
 
     def note(self, part: Model, relaxing_seconds: float, repairing_seconds: float) -> None:
         self._step_seconds = relaxing_seconds / _STEPS_TO_RELAX * (self._size + _OVERHEAD) / (part.size + _OVERHEAD)

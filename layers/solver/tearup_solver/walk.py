@@ -35,7 +35,7 @@ class Walk:
         self._random = np.random.default_rng(seed)
         self._mixer = columns.Mixer(model.size, model.size + len(model.minimum))
         self._can_move = ~held & ~model.legs_in(model.is_exacting & (model.home >= 0))
-        self.heat, self.daring, self.penalty = np.ones(len(model.legs_by_group)), 1.0, Penalty(model, guide)
+        self.heat, self.daring, self.penalty = np.ones(len(model.legs_by_group)), 1.0, Penalty(model)
         self.follow(guide)
         self.usage = model.usage(self.quantity)
         self._moves: dict[int, tuple[Changes, Moves]] = {}
@@ -44,7 +44,7 @@ class Walk:
         model, self.guide = self.model, guide
         binding = np.abs(guide.row_prices) * model.typical_use > _BINDING * model.benefit_unit
         self._groups = [Group(model, number, guide, binding, self._can_move) for number in range(len(self.heat))]
-        self.penalty.aim(guide.row_prices, model.by_row @ guide.quantity)
+        self.penalty.aim(guide)
 
     def go_to(self, quantity: Integers) -> None:
         self.quantity[:] = quantity
@@ -63,9 +63,11 @@ class Walk:
         for number, (changes, _) in sorted(self._moves.items()):
             mixes = slice(changes.pairs if len(changes.gain) > changes.pairs else 0, None)
             cells = sparse.csr_array(changes.shared[mixes])
-            samples.append(sparse.csr_array((cells.data, changes.terms[cells.indices], cells.indptr), (cells.shape[0], shared)))
+            samples.append(
+                sparse.csr_array((cells.data, changes.terms[cells.indices], cells.indptr), (cells.shape[0], shared))
+            )
             weights.append(np.exp(-np.abs(changes.gain[mixes]) / self._temperature(number)))
-        self.penalty.measure(sparse.vstack(samples, format="csc"), np.concatenate(weights))
+        self.penalty.whitening.measure(sparse.vstack(samples, format="csc"), np.concatenate(weights))
 
     def choose_moves(self, deadline: Deadline) -> None:
         """Fits the moves to the heat, the penalty and the quantities now. A group whose turn comes too late has none."""
@@ -86,7 +88,9 @@ class Walk:
     def step(self, sweeps: int, groups: Iterable[int] | None = None) -> None:
         """Tries every move of `groups`, or of all, so many times."""
         model, temperature = self.model, float(np.median(self.heat)) * self.model.benefit_unit
-        numbers = self._random.permutation(sorted(self._moves.keys() if groups is None else self._moves.keys() & groups))
+        numbers = self._random.permutation(
+            sorted(self._moves.keys() if groups is None else self._moves.keys() & groups)
+        )
         lanes = np.array_split(numbers, max(min(self._crew.size, len(numbers)), 1))
         legs = np.column_stack([model.capacity - self.quantity, self.quantity])
         room = np.concatenate([legs, model.room(self.usage)]).ravel()
@@ -100,7 +104,7 @@ class Walk:
         self._crew.each(run, lanes, self._seeds(len(lanes)))
         changed = np.flatnonzero(self.quantity != before)
         self.usage += model.matrix[:, changed] @ (self.quantity - before)[changed]
-        self.penalty.adapt(self.usage, temperature)
+        self.penalty.reprice(self.usage, temperature)
         clock.charge(_WORK_PER_STEP + 5 * _WORK_PER_CELL * model.size)
 
     def _sweep(self, number: int, room: Floats, shared: Shared, sweeps: int, seed: int) -> None:

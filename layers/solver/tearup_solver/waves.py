@@ -23,7 +23,7 @@ from tearup_solver.walk import Walk
 
 _FIRST_SHARE = 0.07  # of the legs
 _LEAST_RATION = 30.0  # typical contracts: a narrower limit is hard to meet
-_SHARE_OF_TIME = 0.4  # of that left, for a wave
+_SHARE_OF_TIME = 0.7  # of that left, for a wave
 
 
 class Waves:
@@ -46,7 +46,7 @@ class Waves:
         part = self._rationed(part, rows)
         may_wait = bool(self._pace.seconds) and taken > self._crew.size
         spare_steps = self._pace.spare_steps if may_wait else 0
-        guide = Relaxer(part, self._crew).cushioned(deadline.share(SHARE_TO_RELAX), spare_steps)
+        guide = Relaxer(part, self._crew, haste=1.0).cushioned(deadline.share(SHARE_TO_RELAX), spare_steps)
         if may_wait and not guide.is_usable:
             self._pace.slow_down()
             return

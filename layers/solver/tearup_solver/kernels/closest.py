@@ -16,7 +16,9 @@ _FIRST_FINE, _FINE_GROWTH, _FINE_MEMORY = 2.0, 1.4, 0.9  # in temperatures, for 
 _SOFT_GROWTH = 1.12
 _SOFT_SQUARE = 0.5  # temperatures for a soft variable that is a play outside, growing with the square
 _SHIFT, _SHIFT_MEMORY, _NOISE = 0.5, 0.92, 0.6  # the first and last are in plays
-_TETHER = 0.1  # temperatures for a play from the aim, growing with the square: a step that costs nothing may not run far
+_TETHER = (
+    0.1  # temperatures for a play from the aim, growing with the square: a step that costs nothing may not run far
+)
 _MOST_DESCENTS = 3
 
 
