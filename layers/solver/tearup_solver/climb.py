@@ -121,7 +121,8 @@ class Climb:
         if not self.is_unfinished:
             cooler.cool_until_stalled(deadline)
         if self.guide.is_optimal:
-            self._best.relaxation = Relaxation(walk.guide.quantity, walk.guide.row_prices, walk.guide.leg_prices)
+            aim = walk.guide
+            self._best.relaxation = Relaxation(aim.quantity, aim.row_prices, aim.leg_prices, walk.held)
         self._blame()
         return cooler.defeated & (not cooler.has_landed)
 

@@ -6,8 +6,6 @@ are annealed alone, and the rest of the market is relaxed again around them, as 
 
 import numpy as np
 
-from tearup_solver.bound import reduced_benefit
-from tearup_solver.cool import Cooler
 from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Guide
@@ -15,11 +13,12 @@ from tearup_solver.hardness import gaps_by_group
 from tearup_solver.model import Model
 from tearup_solver.problem import Flags, Floats, Integers
 from tearup_solver.repair import Repair
+from tearup_solver.stepper import Stepper
 from tearup_solver.walk import Walk
 
 _SMALL = 0.5  # of the middle group's legs
 _FAR, _LEAST_FAR = 2.5, 40.0  # a loss: times the middle group's, and in average contracts
-_LOSS_PER_HEAT = 40.0
+_LOSS_PER_HEAT, _LAST_HEAT, _MOST_LEVELS = 40.0, 0.15, 30
 _SHARE_TO_RECOVER, _SECONDS_TO_RECOVER = 0.1, 0.25  # of the time left, and for each group
 _LEAST_TIME = 2.0  # times that spent on the dive so far
 _SHARE_TO_RELAX = 0.3
@@ -55,7 +54,7 @@ def _recover(repair: Repair, groups: Flags, crew: Crew, seed: int, deadline: Dea
     own_guide = guide.part(legs, np.flatnonzero(is_own)[rows])
     walk = Walk(part, own_guide, repair.quantity[legs], repair.held[legs], crew, seed)
     until = Deadline(_SECONDS_TO_RECOVER * is_far.sum(), deadline.share(_SHARE_TO_RECOVER))
-    Cooler(walk, own_guide, lambda _: None, seed).cool_from(losses[is_far] / _LOSS_PER_HEAT, until)
+    _cool(walk, losses[is_far] / _LOSS_PER_HEAT, until)
     found = repair.quantity.copy()
     found[legs] = walk.quantity
     is_better = is_far & (_losses(model, guide, found) < losses)
@@ -64,5 +63,14 @@ def _recover(repair: Repair, groups: Flags, crew: Crew, seed: int, deadline: Dea
     return True
 
 
+def _cool(walk: Walk, heat: Floats, deadline: Deadline) -> None:
+    stepper, seconds = Stepper(walk), deadline.left
+    while not deadline.passed:
+        progress = deadline.spent / seconds
+        walk.heat[:] = heat ** (1 - progress) * _LAST_HEAT**progress
+        stepper.choose(deadline)
+        stepper.step(max(stepper.choosing_seconds, seconds / _MOST_LEVELS))
+
+
 def _losses(model: Model, guide: Guide, quantity: Integers) -> Floats:
-    return gaps_by_group(model, guide, reduced_benefit(model, guide.row_prices), quantity) / model.benefit_unit
+    return gaps_by_group(model, guide, quantity) / model.benefit_unit

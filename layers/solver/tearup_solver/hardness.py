@@ -12,9 +12,12 @@ _MOLTEN = 0.5  # of a cooling's levels: in these, a group's gap is in proportion
 _LEAST, _MOST = 0.5, 3.0
 
 
-def gaps_by_group(model: Model, guide: Guide, gains: Floats, quantity: Integers) -> Floats:
+def gaps_by_group(model: Model, guide: Guide, quantity: Integers) -> Floats:
     """A group's part of the gap is what its legs have strayed, and the room unused in its own limits, priced."""
-    prices = guide.row_prices
+    return _gaps(model, guide.row_prices, reduced_benefit(model, guide.row_prices), quantity)
+
+
+def _gaps(model: Model, prices: Floats, gains: Floats, quantity: Integers) -> Floats:
     own = np.flatnonzero((model.home >= 0) & (prices != 0))
     unused = prices[own] * (np.where(prices > 0, model.maximum, model.minimum) - model.by_row @ quantity)[own]
     strayed = np.bincount(model.group, gains * (model.capacity * (gains > 0) - quantity))
@@ -35,7 +38,7 @@ class Hardness:
 
     def note_level(self) -> None:
         walk = self._walk
-        self._gaps.append(gaps_by_group(walk.model, walk.guide, self._gains, walk.quantity) + walk.model.benefit_unit)
+        self._gaps.append(_gaps(walk.model, walk.guide.row_prices, self._gains, walk.quantity) + walk.model.benefit_unit)
         self._heats.append(walk.heat.copy())
 
     def heat_at(self, times: float, shape: Floats) -> float:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -100,13 +100,13 @@ class Progress:
     gap: float
 
 
-@dataclass(frozen=True, eq=False)
-class Relaxation:
+class Relaxation(NamedTuple):
     """Fractional quantities to aim for and their prices, in the order of the search's own model of the problem."""
 
     quantity: Floats
     row_prices: Floats
     leg_prices: Floats
+    held: Flags  # the legs that must not trade, as no way was found for them to meet a limit
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,9 +1,9 @@
 """Shares a search out among machines, which do not speak to each other until it is over.
 
-All start from one quick result and its relaxation. The first goes on with every group, as one machine would, and each
-of the others takes some. A few groups can hardly move if they must keep to a part of a limit that most share. So they
-pay its price instead, and the merge mends it. Of any other limit that crosses shares, each gets a part of the room.
-Machines beyond the number of groups search the same ones again, from other seeds.
+All start from one quick result and its guide. The first goes on with every group, as one machine would. Each of the
+others cools some groups far more slowly than that, and keeps their use of the shared limits near the guide's. The merge
+joins the best of each, and brings the shared limits in at a heat too low to undo them. Machines beyond half the number
+of groups search the same ones again, from other seeds.
 """
 
 from collections.abc import Mapping
@@ -11,16 +11,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from tearup_solver.bound import upper_bound
+from tearup_solver import clock
 from tearup_solver.cool import Cooler
 from tearup_solver.crew import Crew, usable_cores
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Guide
+from tearup_solver.hardness import gaps_by_group
 from tearup_solver.model import Model
-from tearup_solver.problem import Integers, Problem, Result
+from tearup_solver.presolve import presolve
+from tearup_solver.problem import Flags, Integers, LogLine, Problem, Result, Stage
+from tearup_solver.schedule import APART, JOINING
 from tearup_solver.walk import Walk
 
 _WHOLE = 0  # the worker that searches every group
+_SHARE_TO_LEARN = 0.1  # of a worker's time, for a first cooling
 
 
 class Shares:
@@ -28,33 +32,29 @@ class Shares:
 
     def __init__(self, problem: Problem, start: Result, workers: int) -> None:
         assert start.relaxation
-        whole, kept = tradable(problem)
-        searched = Searched.of(whole, too_coarse(whole), start.quantity[kept])
-        self._model, self._start, self._kept = (model := searched.model), start, kept[searched.legs]
-        self._quantity = start.quantity[self._kept]
-        self._guide = Guide.at(model, start.relaxation.quantity, start.relaxation.row_prices, is_optimal=True)
-        largest_first = np.argsort(-np.bincount(model.group), kind="stable")
-        self._count = min(max(workers - 1, 1), len(largest_first))
+        self._model, self._kept = presolve(problem)
+        self._start, self._quantity, self._held = start, start.quantity[self._kept], start.relaxation.held
+        fractions, row_prices, leg_prices, _ = start.relaxation
+        self._guide = Guide(fractions, row_prices, leg_prices, is_optimal=True)
+        largest_first = np.argsort(-np.bincount(self._model.group), kind="stable")
+        self._count = max(min(workers - 1, len(largest_first) // 2), 1)
         self._share_of_group = np.argsort(largest_first) % self._count
-        is_used = np.zeros((self._count, len(model.minimum)), dtype=np.bool_)
-        for share, rows in zip(self._share_of_group, model.rows_by_group, strict=True):
-            is_used[share, rows] = True
-        self._sharers = is_used.sum(axis=0)
-        self._priced = model.common & (self._sharers > 1)
 
     def search(self, worker: int, *, seconds: float, seed: int) -> Integers:
-        """The start's quantities, with this worker's groups improved."""
+        """The start's quantities, with this worker's groups improved. Only the first's keep to the shared limits."""
         deadline, found = Deadline(seconds), self._start.quantity.copy()
-        part, legs, rows = self._part(worker)
-        guide = self._guide.part(legs, rows)
-
-        def offer(quantity: Integers) -> None:
-            if part.allows(quantity):
-                found[self._kept[legs]] = quantity
-
         with Crew(usable_cores()) as crew:
-            walk = Walk(part, guide, self._quantity[legs], crew, seed + worker, WIDE)
-            Cooler(walk, upper_bound(part, guide.row_prices), offer).cool_until_stalled(deadline)
+            if worker == _WHOLE:
+                walk = Walk(self._model, self._guide, self._quantity, self._held, crew, seed)
+                Cooler(walk, self._guide, lambda better: found.put(self._kept, better), seed).cool_until_stalled(deadline)
+                return found
+            legs = np.flatnonzero(self._share_of_group[self._model.group] == (worker - 1) % self._count)
+            part, guide = self._part(legs)
+            walk = Walk(part, guide, self._quantity[legs], self._held[legs], crew, seed + worker)
+            cooler = Cooler(walk, guide, lambda _: None, seed + worker, APART)
+            cooler.cool_once(deadline.share(_SHARE_TO_LEARN))
+            cooler.cool_to_the_end(deadline)
+        found[self._kept[legs]] = walk.quantity
         return found
 
     def merged(self, found: Mapping[int, Integers], *, seconds: float, seed: int) -> Result:
@@ -67,33 +67,44 @@ class Shares:
 
         if _WHOLE in found:
             offer(found[_WHOLE][self._kept])
-        joined = self._joined(found)
-        is_behind = model.allows(joined) and model.worth(joined) < model.worth(best)
-        with Crew(usable_cores()) as crew:
-            walk = Walk(model, self._guide, best if is_behind else joined, crew, seed, WIDE)
-            knit(walk, upper_bound(model, self._guide.row_prices), best, offer, deadline)
+        with clock.metered(clock.Meter(is_clock=False)) as meter, Crew(usable_cores()) as crew:
+            walk = Walk(model, self._guide, self._joined(best, found), self._held, crew, seed)
+            Cooler(walk, self._guide, offer, seed, JOINING).cool_to_the_end(deadline)
         everything = self._start.quantity.copy()
         everything[self._kept] = best
-        gained = model.worth(best) - model.worth(self._quantity)
-        return replace(self._start, quantity=everything, benefit=self._start.benefit + gained)
+        log = (*self._start.log, self._log_line(model.worth(best), deadline.spent, meter.work))
+        return replace(self._start, quantity=everything, benefit=model.worth(best), log=log)
 
-    def _joined(self, found: Mapping[int, Integers]) -> Integers:
-        """The best for each share. It may break the limits that were priced."""
-        joined = self._quantity.copy()
-        for worker in found.keys() - {_WHOLE}:
-            part, legs, _ = self._part(worker)
-            if part.allows(own := found[worker][self._kept[legs]]) and part.worth(own) > part.worth(joined[legs]):
-                joined[legs] = own
+    def _joined(self, whole: Integers, found: Mapping[int, Integers]) -> Integers:
+        """For each group, whichever lost least at the guide's prices. It may break the shared limits."""
+        model, joined = self._model, whole.copy()
+        least = gaps_by_group(model, self._guide, joined)
+        for worker in sorted(found.keys() - {_WHOLE}):
+            quantity = found[worker][self._kept]
+            gaps = gaps_by_group(model, self._guide, quantity)
+            is_better = (gaps < least) & (self._share_of_group == (worker - 1) % self._count)
+            is_better &= _are_sound(model, quantity)
+            joined, least = np.where(is_better[model.group], quantity, joined), np.where(is_better, gaps, least)
         return joined
 
-    def _part(self, worker: int) -> tuple[Model, Integers, Integers]:
-        """A worker's model, and which legs and rows it has."""
-        model = self._model
-        if worker == _WHOLE:
-            return model, np.arange(model.size), np.arange(len(model.minimum))
-        legs = np.flatnonzero(self._share_of_group[model.group] == (worker - 1) % self._count)
-        part, rows = model.part(legs, self._quantity, model.by_row @ self._quantity)
-        own, sharers = part.by_row @ self._quantity[legs], self._sharers[rows]
-        low, high = np.minimum(part.minimum - own, 0) / sharers, np.maximum(part.maximum - own, 0) / sharers
-        part = replace(part, minimum=own + low, maximum=own + high)
-        return part.paying_for(self._priced[rows], self._guide.row_prices[rows]), legs, rows[~self._priced[rows]]
+    def _part(self, legs: Integers) -> tuple[Model, Guide]:
+        """With the other groups at the guide. A shared limit that only one of its own groups is in is just paid for."""
+        model, guide = self._model, self._guide
+        part, rows = model.part(legs, guide.quantity, model.by_row @ guide.quantity)
+        is_priced = (model.home[rows] < 0) & (part.home >= 0)
+        part = replace(part, net=model.net[np.unique(model.series[legs])])
+        return part.paying_for(is_priced, guide.row_prices[rows]), guide.part(legs, rows[~is_priced])
+
+    def _log_line(self, benefit: float, seconds: float, work: float) -> LogLine:
+        """Its times go on from the start's, and leave out the workers'."""
+        last = self._start.log[-1]
+        return replace(last, stage=Stage.MERGING, seconds=last.seconds + seconds, work=last.work + work, benefit=benefit)
+
+
+def _are_sound(model: Model, quantity: Integers) -> Flags:
+    """The groups that are in balance, and within their legs' capacities and their own limits."""
+    is_sound = np.ones(len(model.legs_by_group), dtype=np.bool_)
+    is_unbalanced = model.per_series(model.side * quantity) != model.net
+    is_sound[model.group[(quantity < 0) | (quantity > model.capacity) | is_unbalanced[model.series]]] = False
+    is_sound[model.home[model.broken(quantity) & (model.home >= 0)]] = False
+    return is_sound

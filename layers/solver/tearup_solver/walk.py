@@ -55,9 +55,14 @@ class Walk:
         """Of the penalty's rows, as far as floats can tell."""
         return np.asarray(self.model.room(self.usage)[self.penalty.rows].min(axis=1) < 0)
 
-    def measure(self, deadline: Deadline) -> None:
-        """Shows the penalty the mixes that the groups would try if they shared no limits."""
-        self.choose_moves(deadline)
+    def tighten(self) -> bool:
+        """Stiffens the penalty on the broken limits that a walk can mend. False if there are none."""
+        broken = self.broken & ~self.model.is_exacting[self.penalty.rows]
+        self.penalty.tighten(broken)
+        return bool(broken.any())
+
+    def measure(self) -> None:
+        """Shows the penalty the first mixes, which were chosen as if the groups shared no limits."""
         shared = len(self.penalty.rows)
         samples, weights = [sparse.csr_array((0, shared))], [np.zeros(0)]
         for number, (changes, _) in sorted(self._moves.items()):

@@ -41,14 +41,14 @@ class Plan:
             budget=json.dumps(vars(self.budget)),
             blamed=np.array(start.blamed, dtype=np.int64),
             log=json.dumps([vars(line) for line in start.log], default=np.generic.item),
-            **vars(start.relaxation),
+            **start.relaxation._asdict(),
         )
 
     @classmethod
     def load(cls, content: bytes) -> Self:
         arrays = np.load(io.BytesIO(content))
         benefit, bound, *seconds = arrays["figures"].tolist()
-        relaxation = Relaxation(arrays["quantity"], arrays["row_prices"])
+        relaxation = Relaxation._make(arrays[name] for name in Relaxation._fields)
         blamed, log = tuple(arrays["blamed"].tolist()), tuple(map(_log_line, json.loads(arrays["log"].item())))
         start = Result(Status.SEARCHING, arrays["whole"], benefit, bound, relaxation, blamed, log)
         own_bound = next(iter(arrays["own_bound"].tolist()), None)
