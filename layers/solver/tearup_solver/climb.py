@@ -58,7 +58,7 @@ class Climb:
         self._anneal(Walk(model, self.guide, self._best.quantity, nothing_held, self._crew, self._seed()), deadline)
 
     def _from_the_relaxation(self, relaxer: Relaxer, deadline: Deadline) -> None:
-        """A start that ends outside a shared limit gets another with more room, and then one without that limit's legs."""
+        """If it ends outside a shared limit, it starts again with more room, and then without that limit's legs."""
         model, is_roomier = self._model, False
         repair = Repair(model, self.guide, self._crew, self._seed())
         is_ready = self._repair(repair, deadline)

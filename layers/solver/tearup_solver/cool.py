@@ -17,13 +17,12 @@ from tearup_solver.walk import Walk
 _FIRST_HEAT = 0.45  # average contracts, where no limit is narrower than a contract
 _MELTED = 1.7  # times the last gap: the gap at which the next cooling should start
 _LANDING_HEAT, _QUENCH_HEAT = 0.15, 0.1  # of the first
-# A dear limit is hard to gain room in. One whose price for a move's use is so many average contracts needs all its cushion.
+# Room is hard to gain in a dear limit. If a move's use of it costs so many average contracts, it keeps all its cushion.
 _DEAR, _LEAST_CAUTION = 9.0, 0.12
 _SWEEPING_PER_CHOOSING, _MOST_LEVELS, _STEPS_PER_LEVEL = 3.0, 40, 10
 _FIRST_LEVELS, _LONGER = 6, 4.0
 _PROGRESS, _MOST_IN_VAIN = 0.02, 2  # of the gap, which a longer cooling must close; and those in a row that may not
 _CHOICES_TO_LAND, _LEAST_TO_LAND, _MOST_TO_LAND = 15, 0.08, 0.3  # before it is known; and shares of a cooling
-DEBUG = lambda *a: None
 
 
 class Cooler:
@@ -92,7 +91,6 @@ class Cooler:
         self._anneal(Deadline(seconds - reserve * self._schedule.lands, deadline), hardness)
         if self._schedule.lands:
             self._land(whole, Deadline(max(whole.left, seconds), deadline))
-        DEBUG("quenched", self)
         if hardness.has_levels:
             self._first_heat, self._shape = hardness.heat_at(_MELTED, self._shape), hardness.freezing_points()
 
@@ -112,14 +110,12 @@ class Cooler:
                     self._walk.tighten()
             hardness.note_level()
             self._keep()
-            DEBUG("level", self)
 
     def _land(self, planned: Deadline, latest: Deadline) -> None:
         walk, heat = self._walk, self._first_heat * self._shape
         walk.heat[:] = _LANDING_HEAT * heat
         self.defeated = land(walk, self._stepper, self._random, latest)
         self._landing_seconds = max(latest.spent, self._landing_seconds / 2)
-        DEBUG("walked", self)
         if self.defeated.any():
             self._caution = min(3 * self._caution, 1)
         else:

@@ -17,8 +17,8 @@ from tearup_solver.problem import Flags, Floats, Integers
 _LEAST_PAIRS, _PAIRS_PER_ROW, _PAIRS_PER_BIT, _MOST_PAIRS = 12, 2.0, 0.7, 180
 _HELPERS_PER_ROW, _MOST_HELPED = 3, 12  # pairs that are chosen for what they do to a broken limit, and such limits
 _MOST_PLAY = 6.0  # contracts, for a pair that costs nothing
-_ROW_INSIDE = 0.7
-_INSIDE = 0.3  # plays: how far inside its bounds a variable aims
+_INSIDE, _ROW_INSIDE = 0.3, 0.7  # plays: how far inside its bounds a pair aims, and a limit
+_NEAR = 3.0  # typical contracts
 _PLAYS_PER_WIDTH = 4
 _JITTER = 0.3
 _ROUNDS, _PATIENCE, _PATIENCE_PER_BIT = 30, 2, 0.3
@@ -49,18 +49,18 @@ class Fitter:
         """One column of changes to the legs, if it finds any."""
         model = self._model
         clock.charge(_WORK + _WORK_PER_LEG * len(request.legs) * len(request.appeal))
+        rows, bits = request.rows, float(model.bits[request.rows].sum())
+        lacking = np.clip(usage[rows], model.minimum[rows], model.maximum[rows]) - usage[rows]
         pairs = self._pairs(request)
         if not len(pairs.leg):
             return None
-        rows = request.rows
-        lacking = np.clip(usage[rows], model.minimum[rows], model.maximum[rows]) - usage[rows]
-        bits, is_pressing = float(model.bits[rows].sum()), (model.bits[rows] > 0) | self._near(rows, usage)
-        count = min(
-            int(_LEAST_PAIRS + request.more_pairs + _PAIRS_PER_ROW * is_pressing.sum() + _PAIRS_PER_BIT * bits),
-            _MOST_PAIRS,
+        wanted = (
+            _LEAST_PAIRS + request.more_pairs + _PAIRS_PER_ROW * self._pressing(rows, usage) + _PAIRS_PER_BIT * bits
         )
         broken = random.permutation(np.flatnonzero(lacking))[:_MOST_HELPED]
-        chosen = _chosen(pairs, self._uses(pairs, rows[broken]) / lacking[broken], count, random)
+        chosen = _chosen(
+            pairs, self._uses(pairs, rows[broken]) / lacking[broken], min(int(wanted), _MOST_PAIRS), random
+        )
         pairs = Pairs._make(values[chosen] for values in pairs)
         uses = self._uses(pairs, rows)
         is_used = uses.any(axis=0)
@@ -95,10 +95,11 @@ class Fitter:
     def _uses(self, pairs: Pairs, rows: Integers) -> Floats:
         return table_of(self._model.uses, pairs_of(self._model.side, pairs.leg, pairs.contra), rows, len(self._prices))
 
-    def _near(self, rows: Integers, usage: Floats) -> Flags:
+    def _pressing(self, rows: Integers, usage: Floats) -> int:
+        """How many are thin, or within a few contracts of their usage."""
         model = self._model
         room = np.minimum(model.maximum[rows] - usage[rows], usage[rows] - model.minimum[rows])
-        return np.asarray(room < 3 * model.typical_use[rows])
+        return int(((model.bits[rows] > 0) | (room < _NEAR * model.typical_use[rows])).sum())
 
     def _pair_box(self, pairs: Pairs, heat: float) -> Box:
         strayed = self._ideal[pairs.leg] - self._book.quantity[pairs.leg]
@@ -108,8 +109,7 @@ class Fitter:
 
     def _row_box(self, request: Request, usage: Floats) -> Box:
         model, rows = self._model, request.rows
-        guard = np.minimum(1e-9, model.widths[rows] / 4) * (model.bits[rows] < 20)  # against the rounding of `usage`
-        low, high = model.minimum[rows] - usage[rows] + guard, model.maximum[rows] - usage[rows] - guard
+        low, high = model.minimum[rows] - usage[rows], model.maximum[rows] - usage[rows]
         ideal = np.clip(self._ideal_usage[rows] - usage[rows], low, high)
         price = np.abs(self._prices[rows]) / request.heat + 1 / (_MOST_PLAY * model.typical_use[rows])
         free = 1 / price + np.minimum(ideal - low, high - ideal)

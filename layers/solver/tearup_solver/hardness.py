@@ -38,7 +38,9 @@ class Hardness:
 
     def note_level(self) -> None:
         walk = self._walk
-        self._gaps.append(_gaps(walk.model, walk.guide.row_prices, self._gains, walk.quantity) + walk.model.benefit_unit)
+        self._gaps.append(
+            _gaps(walk.model, walk.guide.row_prices, self._gains, walk.quantity) + walk.model.benefit_unit
+        )
         self._heats.append(walk.heat.copy())
 
     def heat_at(self, times: float, shape: Floats) -> float:

@@ -16,7 +16,7 @@ _QUENCH_STEPS, _COLDEST = 20, 0.05
 
 
 def land(walk: Walk, stepper: Stepper, random: np.random.Generator, deadline: Deadline) -> Flags:
-    """Tightens the penalty where it is broken, and leaves the rest to the lattice. Returns the limits that defeat it."""
+    """Tightens the penalty where it is broken, and leaves the rest to the lattice. Returns what defeats it."""
     model, groups = walk.model, np.arange(len(walk.heat))
     for _ in range(_MOST_TRIES):
         _walk_in(walk, stepper, deadline)

@@ -172,6 +172,9 @@ class Model:
         """How far each row's usage can rise, and how far it can fall."""
         return np.column_stack([self.maximum - usage, usage - self.minimum])
 
+    def is_outside(self, rows: Integers, usage: Floats) -> Flags:
+        return np.asarray((usage[rows] > self.maximum[rows]) | (usage[rows] < self.minimum[rows]))
+
     def worth(self, quantity: NDArray[Any]) -> float:
         """Not a dot product, for which the BLAS would start threads that fight the search's."""
         return float((self.benefit * quantity).sum())

@@ -40,7 +40,10 @@ class Repair:
             troubled = np.intersect1d(model.home[model.broken(self.quantity)], np.flatnonzero(groups))
             if not len(troubled) or deadline.passed:
                 return not len(troubled)
+            before = self.quantity.copy()
             defeated = self._mender(self._ideal).mend_groups(troubled, self._crew, deadline)
+            if not defeated.any() and np.array_equal(before, self.quantity) and not deadline.passed:
+                defeated = model.broken(self.quantity) & np.isin(model.home, troubled)  # by less than floats can tell
             if defeated.any():
                 self.give_way(defeated, deadline)
         return True
@@ -54,7 +57,7 @@ class Repair:
         return defeated
 
     def give_way(self, defeated: Flags, deadline: Deadline) -> None:
-        """The groups that it relaxes again are left to be mended. For their own limits, they only pay for the shared."""
+        """The groups that it relaxes again are left to be mended. If alone, they only pay for shared limits."""
         model = self.model
         self.defeated |= defeated
         self._capacity = model.capacity * ~model.legs_in(self.defeated)

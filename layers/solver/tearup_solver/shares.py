@@ -46,7 +46,9 @@ class Shares:
         with Crew(usable_cores()) as crew:
             if worker == _WHOLE:
                 walk = Walk(self._model, self._guide, self._quantity, self._held, crew, seed)
-                Cooler(walk, self._guide, lambda better: found.put(self._kept, better), seed).cool_until_stalled(deadline)
+                Cooler(walk, self._guide, lambda better: found.put(self._kept, better), seed).cool_until_stalled(
+                    deadline
+                )
                 return found
             legs = np.flatnonzero(self._share_of_group[self._model.group] == (worker - 1) % self._count)
             part, guide = self._part(legs)
@@ -98,7 +100,9 @@ class Shares:
     def _log_line(self, benefit: float, seconds: float, work: float) -> LogLine:
         """Its times go on from the start's, and leave out the workers'."""
         last = self._start.log[-1]
-        return replace(last, stage=Stage.MERGING, seconds=last.seconds + seconds, work=last.work + work, benefit=benefit)
+        return replace(
+            last, stage=Stage.MERGING, seconds=last.seconds + seconds, work=last.work + work, benefit=benefit
+        )
 
 
 def _are_sound(model: Model, quantity: Integers) -> Flags:

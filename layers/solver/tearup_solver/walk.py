@@ -75,7 +75,7 @@ class Walk:
         self.penalty.whitening.measure(sparse.vstack(samples, format="csc"), np.concatenate(weights))
 
     def choose_moves(self, deadline: Deadline) -> None:
-        """Fits the moves to the heat, the penalty and the quantities now. A group whose turn comes too late has none."""
+        """Fits the moves to the heat, the penalty and the quantities now. A group that comes too late has none."""
         self.penalty.set_axes(self.usage)
         play, axes, self._moves = self._play(), self.penalty.axes, {}
 

@@ -13,7 +13,7 @@ from tearup_solver.kernels.sweeps import next_random
 from tearup_solver.native.calling import kernel
 
 _FIRST_FINE, _FINE_GROWTH, _FINE_MEMORY = 2.0, 1.4, 0.9  # in temperatures, for a play outside the box
-_SOFT_GROWTH = 1.12
+_SOFT_GROWTH = 1.12  # slower, so that the variables that must be inside win
 _SOFT_SQUARE = 0.5  # temperatures for a soft variable that is a play outside, growing with the square
 _SHIFT, _SHIFT_MEMORY, _NOISE = 0.5, 0.92, 0.6  # the first and last are in plays
 _TETHER = (

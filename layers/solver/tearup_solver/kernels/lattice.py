@@ -8,7 +8,7 @@ from tearup_solver.native.calling import kernel
 
 @kernel
 def reduce_basis(basis: Table, mix: NarrowTable, inverses: Floats, place: Integers, lovasz: float, steps: int) -> int:
-    """Takes up to so many steps in reducing the rows of the lower triangle `basis`. `inverses` are those of its diagonal.
+    """Takes up to so many steps in reducing the rows of the lower triangle `basis`. `inverses` are its diagonal's.
 
     `mix` starts as the identity, and ends with a short vector in each row as whole multiples of those given.
     `place` is the vector at which it is and the furthest that it has reached. Both start at 1. Returns the steps.

@@ -3,8 +3,8 @@
 A move is a column of changes to variables: legs first, then one group's own limits. `room` has two entries for each
 variable: how far it can rise, and how far it can fall. A move has two ways, forwards and backwards.
 
-The limits that groups share may be broken, for a fine. That is the slow part to work out, so a move is first tried as if
-it only paid their prices (Christen and Fox's delayed acceptance).
+The limits that groups share may be broken, for a fine. That is the slow part to work out, so a move is first tried as
+if it only paid their prices (Christen and Fox's delayed acceptance).
 """
 
 from typing import NamedTuple
