@@ -14,11 +14,14 @@ from tearup.venues.cboe.market_folder import read_market
 from tearup.venues.cboe.positions import write_positions
 from tearup.venues.cboe.practice.chain import quoted_chain
 
-REAL_CHAIN, CME = "real chain", "CME"
-# Other people's data, which a clone does not have.
+REAL_CHAIN, CME, HUNDRED = "real chain", "CME", "hundred"
+_PREPARED = {"neutral": "neutral", "locked": "locked", "careful": "desk"}  # and each one's style in the shared tool
+# Other people's data and tools, which a clone does not have.
 _SOURCES = {
     REAL_CHAIN: ("data/quotes/spx_quotedata_2022-07-12_excel.csv", date(2022, 7, 12)),
     CME: ("data/cme/stleqt_2017-01-06.txt", date(2017, 1, 6)),
+    HUNDRED: ("tools/odd_market.py", BUSINESS_DATE),
+    **dict.fromkeys(_PREPARED, ("tools/prepared_market.py", date(2024, 1, 5))),
 }
 
 
@@ -49,6 +52,10 @@ class Case:
             subprocess.run(
                 [sys.executable, "-m", "tearup_cli", "cme", "sample", *options], check=True, capture_output=True
             )
+        elif self.preset == HUNDRED or self.preset in _PREPARED:
+            tool = [sys.executable, str(shared / _SOURCES[self.preset][0]), _PREPARED.get(self.preset, HUNDRED)]
+            command = [f"--tearup={Path(sys.executable).with_name('tearup')}"] * (self.preset in _PREPARED)
+            subprocess.run([*tool, str(folder), f"--seed={seed}", *command], check=True, capture_output=True)
         elif self.preset == REAL_CHAIN:
             chain, open_interest = quoted_chain(shared / _SOURCES[REAL_CHAIN][0], self.day, CBOE)
             write_market(folder, PRESETS["mixed"], chain, seed, tight=self.tight, open_interest=open_interest)
@@ -65,13 +72,17 @@ class Case:
 
 ALL = (
     Case("desk", (5, 30), against_stock=True),
-    Case("mixed", (15, 60)),
-    Case(REAL_CHAIN, (15, 60)),
-    Case("full", (10, 20, 60), against_stock=True),
-    Case("limit", (90, 300)),
-    Case(CME, (15, 30)),
+    Case("neutral", (20, 60), against_stock=True),
+    Case("locked", (60,)),
+    Case("careful", (60,)),
+    Case(HUNDRED, (60,)),
+    Case("mixed", (15,)),
+    Case(REAL_CHAIN, (15,)),
+    Case("full", (5, 10, 60)),
+    Case("limit", (90,)),
+    Case(CME, (20,)),
     *(Case("desk", (30,), tight=tight) for tight in (0.2, 0.05)),
-    Case("full", (20, 60), tight=0.05),
+    Case("full", (20,), tight=0.05),
     Case("full", (60,), tight=0.02),
     *(Case("desk", (15,), kind=kind) for kind in KINDS),
     *(Case("desk", (15,), at_zero=firms) for firms in (1, 3)),

@@ -22,6 +22,7 @@ _DEAR, _LEAST_CAUTION = 9.0, 0.12
 _SWEEPING_PER_CHOOSING, _MOST_LEVELS, _STEPS_PER_LEVEL = 3.0, 40, 10
 _FIRST_LEVELS, _LONGER = 6, 4.0
 _PROGRESS, _MOST_IN_VAIN = 0.02, 2  # of the gap, which a longer cooling must close; and those in a row that may not
+_CHOICES_FOR_TWO, _SHARE_TO_LAND_SOON = 30, 0.25
 _CHOICES_TO_LAND, _LEAST_TO_LAND, _MOST_TO_LAND = 15, 0.08, 0.3  # before it is known; and shares of a cooling
 
 
@@ -58,6 +59,7 @@ class Cooler:
     def cool_until_stalled(self, deadline: Deadline) -> None:
         """Each cooling is longer than the last. The one that no longer one could follow takes all the time left."""
         seconds, in_vain = self._begin(deadline), 0
+        self._land_soon(seconds, deadline)
         while in_vain < _MOST_IN_VAIN and self._bound - self._most_worth > 1e-11 * abs(self._bound):
             if deadline.left < (1 + _LONGER / 2) * seconds:
                 self._cool(deadline.left, deadline)
@@ -66,6 +68,14 @@ class Cooler:
             self._cool(seconds, deadline)
             in_vain = 0 if self._bound - self._most_worth < (1 - _PROGRESS) * gap else in_vain + 1
             seconds *= _LONGER
+
+    def _land_soon(self, seconds: float, deadline: Deadline) -> None:
+        """If there is time for only one cooling, and no trades to fall back on, a cautious and short one goes first."""
+        is_worth_it = _CHOICES_FOR_TWO * self._stepper.choosing_seconds < deadline.left < (1 + _LONGER / 2) * seconds
+        if is_worth_it and not self.has_landed:
+            caution, self._caution = self._caution, 1.0
+            self._cool(_SHARE_TO_LAND_SOON * deadline.left, deadline)
+            self._caution = caution if self.has_landed else 1.0
 
     def _begin(self, deadline: Deadline) -> float:
         """The seconds that a first cooling should take."""
@@ -88,6 +98,7 @@ class Cooler:
         self._walk.follow(self._exact.towards(self._cushioned, self._caution))
         hardness = Hardness(self._walk)
         reserve = np.clip(2 * self._landing_seconds, _LEAST_TO_LAND * seconds, _MOST_TO_LAND * seconds)
+        reserve = reserve if self.has_landed else _MOST_TO_LAND * seconds
         self._anneal(Deadline(seconds - reserve * self._schedule.lands, deadline), hardness)
         if self._schedule.lands:
             self._land(whole, Deadline(max(whole.left, seconds), deadline))
