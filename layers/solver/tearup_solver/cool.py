@@ -14,7 +14,7 @@ from tearup_solver.schedule import SHARES, WHOLE, Schedule
 from tearup_solver.stepper import Stepper
 from tearup_solver.walk import Walk
 
-_FIRST_HEAT = 0.45  # average contracts, where no limit is narrower than a contract
+_HEAT_PER_COST, _COOLEST, _HOTTEST = 1.7, 0.25, 2.0  # of a cheap move; and in average contracts: for a first cooling
 _MELTED = 1.7  # times the last gap: the gap at which the next cooling should start
 _LANDING_HEAT, _QUENCH_HEAT = 0.15, 0.1  # of the first
 # Room is hard to gain in a dear limit. If a move's use of it costs so many average contracts, it keeps all its cushion.
@@ -38,8 +38,7 @@ class Cooler:
         self._walk, self._stepper, self._offer, self._schedule = walk, Stepper(walk), offer, schedule
         self._exact, self._cushioned, self._bound = exact, walk.guide, upper_bound(walk.model, exact.row_prices)
         self._random, self._caution, self._landing_seconds = np.random.default_rng(seed), 1.0, 0.0
-        narrowness = walk.model.narrowness.sum() / max(len(walk.model.minimum), 1)
-        self._first_heat, self._shape = _FIRST_HEAT * (1 + narrowness) ** 2, np.ones(len(walk.heat))
+        self._first_heat, self._shape = _COOLEST, np.ones(len(walk.heat))
         self._most_worth, self.defeated = -np.inf, np.zeros(len(walk.model.minimum), dtype=np.bool_)
         self._keep()
 
@@ -81,9 +80,9 @@ class Cooler:
         """The seconds that a first cooling should take."""
         walk, stepper, rows = self._walk, self._stepper, self._walk.penalty.rows
         if not stepper.choosing_seconds:
-            walk.heat[:] = self._first_heat / 2
+            walk.heat[:] = _COOLEST
             stepper.choose(deadline)
-            walk.measure()
+            self._first_heat = float(np.clip(_HEAT_PER_COST * walk.measure(), _COOLEST, _HOTTEST))
             dearness = np.abs(self._exact.row_prices[rows]) * walk.penalty.whitening.spread / walk.model.benefit_unit
             self._caution = float(np.clip(np.quantile(np.append(dearness, 0), 0.9) / _DEAR, _LEAST_CAUTION, 1))
             hardship = 1 if walk.model.is_exacting[rows].any() else max(self._caution, _MOST_TO_LAND)

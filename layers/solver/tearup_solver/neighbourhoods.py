@@ -22,6 +22,7 @@ _SPARES = (True, True, False)  # the shared limits that a contra is within, thou
 _PULLS = (np.inf, np.inf, np.inf, 5.0)
 _TRIES_PER_DONE_CONTRA = 7
 _MORE_PAIRS = 20
+_ENOUGH, _TOO_MANY_BITS = 40, 6  # small owners need many groups and contras for so many legs, unless limits are thin
 
 
 class Neighbourhoods:
@@ -85,7 +86,8 @@ class Neighbourhoods:
         """It favours those where the owner has most freedom in the broken limits."""
         model = self._model
         can_help = model.legs_in(np.bincount(broken, minlength=len(model.minimum)) > 0)[own]
-        return np.sort(_draw(np.bincount(model.group[own], self.freedom[own] * can_help) ** 2, count, random))
+        freedom, sizes = (np.bincount(model.group[own], values * can_help) for values in (self.freedom[own], 1))
+        return np.sort(_draw(freedom**2, count, sizes / _ENOUGH, random))
 
     def _contras(
         self, own: Integers, legs: Integers, rows: Integers, among: Flags, count: int, random: np.random.Generator
@@ -95,7 +97,10 @@ class Neighbourhoods:
         if count and among.any():
             common = legs[np.isin(model.series[legs], model.series[own])]
             freedom = np.bincount(model.owner[common], self.freedom[common], self.owners)
-            is_chosen[_draw(among * (freedom / (self._bits(rows) + 10)) ** 2, count, random)] = True
+            bits, sizes = self._bits(rows), np.bincount(model.owner[common], minlength=self.owners)
+            thinness = np.bincount(model.row_owner[rows], model.bits[rows], self.owners)
+            shares = np.maximum(sizes / _ENOUGH, thinness / _TOO_MANY_BITS)
+            is_chosen[_draw(among * (freedom / (bits + 10)) ** 2, count, shares, random)] = True
         return is_chosen
 
 
@@ -103,7 +108,8 @@ def _in_turn(choices: tuple[Choice, ...], tries: int) -> Choice:
     return choices[tries % len(choices)]
 
 
-def _draw(weights: Floats, count: int, random: np.random.Generator) -> Integers:
-    """At most so many, with no repeats, and none of weight zero."""
-    drawn = np.argsort(-weights / random.exponential(size=len(weights)))[:count]
+def _draw(weights: Floats, count: int, shares: Floats, random: np.random.Generator) -> Integers:
+    """So many, and more until their `shares` come to 1. It has no repeats, and none of weight zero."""
+    drawn = np.argsort(-weights / random.exponential(size=len(weights)))
+    drawn = drawn[: max(count, np.searchsorted(np.cumsum(shares[drawn]), 1) + 1)]
     return drawn[weights[drawn] > 0]

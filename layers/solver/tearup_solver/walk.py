@@ -18,6 +18,7 @@ from tearup_solver.penalty import Penalty
 from tearup_solver.problem import Flags, Floats, Integers
 
 _BINDING = 0.01  # average contracts: the price of a typical contract's use of a limit that matters
+_CHEAP = 0.35  # average contracts: about the cost of the moves that are made
 _PLAY_PER_WIDTH = 1 / 3
 _LEAST_PLAY = 1e-4  # of a typical contract's use
 _WORK_PER_CELL, _WORK_PER_GROUP, _WORK_PER_STEP = 2.0e-9, 2e-4, 1e-3
@@ -61,18 +62,23 @@ class Walk:
         self.penalty.tighten(broken)
         return bool(broken.any())
 
-    def measure(self) -> None:
-        """Shows the penalty the first mixes, which were chosen as if the groups shared no limits."""
+    def measure(self) -> float:
+        """Shows the penalty the first mixes, which were chosen as if the groups shared no limits.
+
+        Returns what a cheap one costs, in average contracts.
+        """
         shared = len(self.penalty.rows)
-        samples, weights = [sparse.csr_array((0, shared))], [np.zeros(0)]
-        for number, (changes, _) in sorted(self._moves.items()):
+        samples, costs = [sparse.csr_array((0, shared))], [np.zeros(0)]
+        for _, (changes, _) in sorted(self._moves.items()):
             mixes = slice(changes.pairs if len(changes.gain) > changes.pairs else 0, None)
             cells = sparse.csr_array(changes.shared[mixes])
             samples.append(
                 sparse.csr_array((cells.data, changes.terms[cells.indices], cells.indptr), (cells.shape[0], shared))
             )
-            weights.append(np.exp(-np.abs(changes.gain[mixes]) / self._temperature(number)))
-        self.penalty.whitening.measure(sparse.vstack(samples, format="csc"), np.concatenate(weights))
+            costs.append(np.abs(changes.gain[mixes]) / self.model.benefit_unit)
+        cost = np.concatenate(costs)
+        self.penalty.whitening.measure(sparse.vstack(samples, format="csc"), np.exp(-cost / _CHEAP))
+        return float(np.quantile(cost, 0.25)) if len(cost) else 0.0
 
     def choose_moves(self, deadline: Deadline) -> None:
         """Fits the moves to the heat, the penalty and the quantities now. A group that comes too late has none."""
