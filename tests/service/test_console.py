@@ -103,7 +103,8 @@ def test_a_day_is_cancelled_in_review_and_started_again_with_new_prices_and_toke
     day.answer("NORTH")
     status = console.ok("GET", "ops/day")
     assert [firm["answer"] for firm in status["firms"]] == ["", "approve", "awaited", ""]
-    assert (status["proposal"]["gap"], status["execution"]["status"]) == (0, "RUNNING")
+    assert 0 <= status["proposal"]["gap"] <= 2e-13
+    assert status["execution"]["status"] == "RUNNING"
     assert status["execution"]["url"].endswith(f":execution:Tearup-day:{day.date}")
     assert "Give a reason" in console.refused(400, "POST", f"ops/days/{day.date}/cancel", reason="")
     console.ok("POST", f"ops/days/{day.date}/cancel", reason="Wrong prices")

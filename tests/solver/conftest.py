@@ -1,13 +1,9 @@
 import pytest
 
 from tearup.compression.problem import anonymise
-from tearup_solver.crew import Crew
-from tearup_solver.deadline import Deadline
-from tearup_solver.guide import Relaxer
+from tearup_solver import clock
 from tearup_solver.presolve import presolve
-from tearup_solver.settle import settle
-from tearup_solver.walk import Walk
-from tests.solver.markets import cut_limits, practice_market
+from tests.solver.markets import cut_limits, deep_market, practice_market, repaired
 
 
 @pytest.fixture(scope="session")
@@ -31,9 +27,22 @@ def tight_model(market):
     return presolve(anonymise(*cut_limits(market, 100), seed=1).problem)[0]
 
 
+@pytest.fixture(scope="session")
+def deep(tmp_path_factory):
+    return deep_market(tmp_path_factory.mktemp("deep"))
+
+
 @pytest.fixture
-def settled(model):
-    guide = Relaxer(model, crew := Crew(1)).cushioned(Deadline(60))
-    quantity, barred, dropped = settle(model, guide, crew, 1, Deadline(60))
-    assert not (barred | dropped).any()
-    return Walk(model, guide, quantity, crew, seed=1)
+def work_clock():
+    """Deadlines count work, so the test runs alike on any machine."""
+    with clock.metered(clock.Meter(is_clock=True)) as meter:
+        yield meter
+
+
+@pytest.fixture
+def repair(model, work_clock):
+    """Within every limit."""
+    repair = repaired(model)
+    assert model.allows(repair.quantity)
+    assert not repair.defeated.any()
+    return repair

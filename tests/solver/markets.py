@@ -6,12 +6,18 @@ from itertools import product
 
 import numpy as np
 
+from benchmarks.generator.markets import PRESETS, write_market
 from tearup import compression
 from tearup.domain.audit import audit
 from tearup.domain.submission import Limit
 from tearup.venues import CBOE
 from tearup.venues.cboe.market_folder import read_market
 from tearup.venues.cboe.practice import write_practice_market
+from tearup_solver.crew import Crew
+from tearup_solver.deadline import Deadline
+from tearup_solver.dive import dive
+from tearup_solver.guide import Relaxer
+from tearup_solver.repair import Repair
 from tests.builders import TODAY, call, integers, prices, submission
 
 compress = partial(compression.compress, normalise=False)  # so that the search maximises the benefits as given
@@ -59,6 +65,23 @@ def practice_market(folder):
     write_practice_market(folder / "market", TODAY)
     market = read_market(folder / "market", TODAY, CBOE)
     return market.submissions, market.prices
+
+
+def deep_market(folder):
+    """Five firms in three expiries, with enough positions in each to offset their Greeks exactly."""
+    preset = replace(PRESETS["small"], grid=(3, 100))
+    write_market(folder / "market", preset, preset.chain(), seed=1)
+    market = read_market(folder / "market", TODAY, CBOE)
+    return market.submissions, market.prices
+
+
+def repaired(model, guide=None):
+    """From the relaxation, unless there is another guide. It gives way to any limit that defeats it."""
+    crew, deadline = Crew(1), Deadline(60)
+    repair = Repair(model, guide or Relaxer(model, crew).cushioned(deadline), crew, seed=1)
+    while dive(repair, crew, 1, deadline) and (defeated := repair.mend_shared(deadline, patient=True)).any():
+        repair.give_way(defeated, deadline)
+    return repair
 
 
 def tightened(book, times):

@@ -59,7 +59,7 @@ def test_a_tiny_market_is_solved_and_proven_with_a_broken_cbc(monkeypatch, tmp_p
     replace_cbc(monkeypatch, tmp_path, script)
     books, priced = tiny_market(24)
 
-    proposal = compress(books, priced, seconds=60, seed=1)
+    proposal = compress(books, priced, work=60, seed=1)
 
     assert audit(books, priced, proposal.traded_qty) == []
     assert 0 < proposal.benefit_cents == best_by_brute_force(books, priced) == proposal.bound_cents

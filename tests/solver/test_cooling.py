@@ -4,17 +4,20 @@ import numpy as np
 import pytest
 
 from tearup_solver.columns import columns_of
+from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
 from tearup_solver.hardness import Hardness
-from tearup_solver.kernels.sweeps import Moves, Turns, sweep_within
+from tearup_solver.kernels.sweeps import Moves, Shared, Turns, sweep
+from tearup_solver.walk import Walk
 
 
 def swept(legs, capacity, gain, sweeps):
     """Each leg has one move, of a contract, and starts at none. The temperature is 1."""
     changes = columns_of(np.arange(legs + 1), np.arange(legs), np.ones(legs))
-    moves = Moves(changes, np.full(legs, gain), np.zeros(2 * legs, np.uint32), np.zeros(2 * legs), np.ones(legs))
+    unshared, stoppers = np.zeros((legs, 0)), np.zeros(2 * legs, np.uint32)
+    moves = Moves(changes, np.full(legs, gain), unshared, stoppers, np.zeros(2 * legs), np.ones(legs))
     room = np.tile([float(capacity), 0.0], legs)
-    sweep_within(moves, Turns(*np.empty((3, 2 * legs), np.uint32)), room, 1.0, sweeps, 1)
+    sweep(moves, Turns(*np.empty((3, 2 * legs), np.uint32)), room, Shared(*np.zeros((3, 0))), 1.0, 1.0, sweeps, 1)
     return room[1::2], moves.keenness
 
 
@@ -32,14 +35,15 @@ def test_a_move_that_keeps_gaining_keeps_all_its_turns():
     assert quantity.min() > 900
 
 
-def test_a_group_whose_gap_stops_falling_is_found_to_freeze_hotter(settled):
-    walk = settled
-    walk.harden()
+def test_a_group_whose_gap_stops_falling_is_found_to_freeze_hotter(model, repair):
+    walk = Walk(model, repair.guide, repair.quantity, repair.held, Crew(1), seed=1)
+    walk.choose_moves(Deadline(60))
+    walk.measure()
     hardness, groups = Hardness(walk), np.arange(len(walk.heat))
 
     for level, heat in enumerate(np.geomspace(4, 0.05, 12)):
         walk.heat[:] = heat
-        walk.choose_moves(groups, Deadline(60))
+        walk.choose_moves(Deadline(60))
         walk.step(300, groups[1:] if level > 1 else groups)
         hardness.note_level()
 

@@ -1,4 +1,4 @@
-"""Whole quantities are brought within the limits by spreads."""
+"""Whole quantities are brought within the limits, one owner after another."""
 
 from dataclasses import replace
 
@@ -13,6 +13,12 @@ from tearup_solver.mend import Mender
 from tearup_solver.presolve import presolve
 from tearup_solver.rounding import rounded
 
+pytestmark = pytest.mark.usefixtures("work_clock")
+
+
+def mender_of(model, guide, quantity):
+    return Mender(model, guide, quantity, quantity.astype(float), model.capacity, seed=1)
+
 
 def test_a_limit_that_any_one_trade_would_overshoot_is_met_by_two_that_nearly_cancel():
     """One firm buys two series, whose contracts use 100 and -97 of a limit of 2 either way. It starts at 3."""
@@ -23,37 +29,40 @@ def test_a_limit_that_any_one_trade_would_overshoot_is_met_by_two_that_nearly_ca
     quantity = np.ones(4, dtype=np.int64)
     assert model.broken(quantity).all()
 
-    Mender(model, no_guide(model), quantity, Crew(1), 1).mend_groups(Deadline(60))
+    defeated = mender_of(model, no_guide(model), quantity).mend_groups(np.array([0]), Crew(1), Deadline(60))
 
+    assert not defeated.any()
     assert quantity.tolist() == [0, 0, 0, 0]
 
 
 def test_mending_a_rounded_relaxation_keeps_nearly_all_of_its_benefit(tight_model):
     guide = Relaxer(model := tight_model, crew := Crew(1)).cushioned(Deadline(60))
-    mender = Mender(model, guide, quantity := rounded(model, guide.quantity), crew, 1)
+    quantity, groups = rounded(model, guide.quantity), np.unique(model.group)
+    mender = Mender(model, guide, quantity, guide.quantity, model.capacity, seed=1)
     assert model.broken(quantity).any()
 
-    mender.mend_groups(Deadline(60))
-    mender.mend_shared(Deadline(60), np.unique(model.group))
+    mender.mend_groups(groups, crew, Deadline(60))
+    mender.mend_shared(groups, Deadline(60), patient=True)
 
     assert model.allows(quantity)
     assert model.worth(quantity) > 0.99 * model.worth(guide.quantity)
 
 
-def test_mending_a_shared_limit_never_breaks_a_groups_own(model, settled):
-    before = settled.quantity.copy()
+def test_mending_a_shared_limit_never_breaks_a_groups_own(model, repair):
+    before = repair.quantity.copy()
     past = np.where(model.home < 0, model.by_row @ before + 20 * model.typical_use, model.minimum)
     out_of_reach = replace(model, minimum=past, maximum=np.maximum(model.maximum, past))
 
-    Mender(out_of_reach, settled.guide, settled.quantity, Crew(1), 1).mend_shared(Deadline(60), np.unique(model.group))
+    mender_of(out_of_reach, repair.guide, repair.quantity).mend_shared(
+        np.unique(model.group), Deadline(1), patient=True
+    )
 
-    assert (settled.quantity != before).any()
-    assert not (model.broken(settled.quantity) & (model.home >= 0)).any()
-    assert not model.per_series(model.side * settled.quantity).any()
+    assert (repair.quantity != before).any()
+    assert not (model.broken(repair.quantity) & (model.home >= 0)).any()
+    assert not model.per_series(model.side * repair.quantity).any()
 
 
-@pytest.mark.parametrize(("is_cooled", "used"), [(True, 10), (False, 9)])
-def test_mending_a_shared_limit_leaves_a_groups_own_full_only_after_cooling(is_cooled, used):
+def test_mending_a_shared_limit_leaves_a_groups_own_full():
     """The first two series fill their group's limit of 10. The last two, in two groups, are one over a limit of 9."""
     series, side, owner = np.repeat([0, 1, 2, 3], 2), np.tile([1, -1], 4), np.tile([0, 1], 4)
     legs = Legs(series, side, np.full(8, 9), np.ones(8), owner, series // 3)
@@ -61,7 +70,7 @@ def test_mending_a_shared_limit_leaves_a_groups_own_full_only_after_cooling(is_c
     model, _ = presolve(Problem(legs, limits))
     quantity = np.full(8, 5)
 
-    Mender(model, no_guide(model), quantity, Crew(1), 1, is_cooled=is_cooled).mend_shared(Deadline(60), np.array([0]))
+    mender_of(model, no_guide(model), quantity).mend_shared(np.array([0]), Deadline(60), patient=False)
 
     assert model.allows(quantity)
-    assert quantity[0] + quantity[2] == used
+    assert quantity[0] + quantity[2] == 10

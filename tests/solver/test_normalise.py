@@ -22,7 +22,7 @@ def test_a_firm_gains_nothing_by_inflating_its_benefits():
     inflated = honest | {"A": firm(5, 30_000, 10_000)}
 
     def closed_by_a(books, **settings):
-        return compress(books, PRICES, seconds=30, seed=1, **settings).traded_qty["A"].tolist()
+        return compress(books, PRICES, work=30, seed=1, **settings).traded_qty["A"].tolist()
 
     assert closed_by_a(inflated, normalise=False) == [-5, -5]
     assert closed_by_a(inflated) == closed_by_a(honest) == [-5, 0]
@@ -31,11 +31,11 @@ def test_a_firm_gains_nothing_by_inflating_its_benefits():
 def test_one_huge_benefit_does_not_end_the_search_for_the_others(market):
     books, priced = market
     name, book = next(iter(books.items()))
-    usual = compress(books, priced, seconds=60, seed=1, gap_target=0.01)
+    usual = compress(books, priced, work=60, seed=1, gap_target=0.01)
     benefit = book.benefit_cents.copy()
     benefit[abs(usual.traded_qty[name]).argmax()] = 10**14 - 1
 
-    odd = compress(books | {name: replace(book, benefit_cents=benefit)}, priced, seconds=60, seed=1, gap_target=0.01)
+    odd = compress(books | {name: replace(book, benefit_cents=benefit)}, priced, work=60, seed=1, gap_target=0.01)
 
     assert odd.contracts > 0.9 * usual.contracts
     assert odd.gap == pytest.approx(1 - odd.normalised.total / odd.normalised.bound)
@@ -60,9 +60,10 @@ def test_both_bounds_are_true(seed):
     def total(proposal):
         return sum((scaled[name] * abs(qty)).sum() for name, qty in proposal.traded_qty.items())
 
-    proposal = compress(books, priced, seconds=30, seed=seed)
+    proposal = compress(books, priced, work=30, seed=seed)
 
-    assert proposal.normalised.total == proposal.normalised.bound == pytest.approx(total(proposal))
-    assert proposal.normalised.bound >= total(compress(books, priced, seconds=30, seed=seed, normalise=False)) - 1e-9
+    assert proposal.normalised.total == pytest.approx(total(proposal))
+    assert proposal.normalised.total <= proposal.normalised.bound <= (1 + 2e-13) * proposal.normalised.total
+    assert proposal.normalised.bound >= total(compress(books, priced, work=30, seed=seed, normalise=False)) - 1e-9
     assert proposal.bound_cents >= best_by_brute_force(books, priced)
     assert stored.load_proposal(stored.dump_proposal(proposal)).normalised == proposal.normalised

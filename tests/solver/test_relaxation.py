@@ -13,6 +13,8 @@ from tearup_solver.deadline import Deadline
 from tearup_solver.presolve import presolve
 from tearup_solver.rounding import rounded
 
+pytestmark = pytest.mark.usefixtures("work_clock")
+
 
 def optimum_by_highs(model):
     constraints = LinearConstraint(*model.all_rows())

@@ -1,6 +1,7 @@
-"""The search on a market too large to prove. The budgets are generous, as speed is for the benchmark to judge."""
+"""The search on a market too large to prove. Its budgets are of work, as speed is for the benchmark to judge."""
 
 from dataclasses import replace
+from itertools import pairwise
 from threading import Event
 
 import numpy as np
@@ -8,17 +9,17 @@ import pytest
 
 from benchmarks.limit_kinds import KINDS, with_kind
 from tearup.compression import true_bound
+from tearup.compression.problem import anonymise
 from tearup.domain.audit import audit
 from tearup.domain.proposal import Shortfall
-from tearup_solver import climb, guide, search, stages
-from tearup_solver.pace import Pace
-from tests.solver.markets import benefit_cents, compress, tightened
+from tearup_solver import Stage, Status, cool, guide, search, solve
+from tests.solver.markets import benefit_cents, compress, cut_limits, tightened
 
 
 def test_each_report_is_audited_and_better_and_the_search_stops_at_its_target(market):
     reports = []
 
-    proposal = compress(*market, seconds=120, seed=1, gap_target=0.001, on_improvement=reports.append)
+    proposal = compress(*market, work=20, seed=1, gap_target=0.001, on_improvement=reports.append)
 
     assert reports[0].contracts
     assert proposal.gap <= 0.001
@@ -32,7 +33,7 @@ def test_each_report_is_audited_and_better_and_the_search_stops_at_its_target(ma
 def test_other_kinds_of_limits(market, kind):
     books = with_kind(market[0], kind)
 
-    proposal = compress(books, market[1], seconds=120, seed=2, gap_target=0.003)
+    proposal = compress(books, market[1], work=20, seed=2, gap_target=0.003)
 
     assert audit(books, market[1], proposal.traded_qty) == []
     assert proposal.gap <= 0.003
@@ -40,10 +41,10 @@ def test_other_kinds_of_limits(market, kind):
 
 def test_where_firms_may_open_a_bound_that_there_was_no_time_for_inflates_no_gap(market, monkeypatch):
     books = {firm: replace(own, trade_range=np.outer([-1, 1], abs(own.qty))) for firm, own in market[0].items()}
-    unhurried = compress(books, market[1], seconds=120, seed=1, gap_target=0.003)
+    unhurried = compress(books, market[1], work=20, seed=1, gap_target=0.003)
     monkeypatch.setattr(true_bound, "relaxed_bound", lambda problem, **_: search.relaxed_bound(problem, seconds=0))
 
-    hurried = compress(books, market[1], seconds=120, seed=1, gap_target=0.003)
+    hurried = compress(books, market[1], work=20, seed=1, gap_target=0.003)
 
     assert unhurried.gap == pytest.approx(1 - unhurried.benefit_cents / unhurried.bound_cents, abs=1e-6)
     assert hurried.bound_cents > 1.02 * unhurried.bound_cents
@@ -55,7 +56,7 @@ def test_limits_that_only_exact_offsets_can_meet_still_give_valid_trades(market)
     """These firms have the same Greeks and none may lose any, so every firm's must change by exactly zero."""
     books = with_kind(market[0], "one-way")
 
-    proposal = compress(books, market[1], seconds=120, seed=2, gap_target=0.99999)
+    proposal = compress(books, market[1], work=20, seed=2, gap_target=0.99999)
 
     assert proposal.contracts > 0
     assert audit(books, market[1], proposal.traded_qty) == []
@@ -66,33 +67,16 @@ def test_one_firm_cannot_spoil_the_day(market, times):
     (spoiler, book), *rest = market[0].items()
     others = dict(rest)
 
-    without = compress(others, market[1], seconds=120, seed=1, gap_target=0.001)
-    with_it = compress(others | {spoiler: tightened(book, times)}, market[1], seconds=120, seed=1, gap_target=0.001)
+    without = compress(others, market[1], work=20, seed=1, gap_target=0.001)
+    with_it = compress(others | {spoiler: tightened(book, times)}, market[1], work=20, seed=1, gap_target=0.001)
 
     assert benefit_cents(others, with_it.traded_qty) >= 0.99 * without.benefit_cents
 
 
-def test_with_no_time_for_the_whole_market_each_wave_adds_valid_trades(market, monkeypatch):
-    best, seen = compress(*market, seconds=120, seed=1, gap_target=0.002), []
-    monkeypatch.setattr(climb, "_LEGS_WORTH_WAVES", 0)
-    monkeypatch.setattr(Pace, "seconds", 1e9)
-    monkeypatch.setattr(Pace, "safe_seconds", 1e9)
-    monkeypatch.setattr(climb.Climb, "_cool", lambda *_, **__: 0.0)
-    monkeypatch.setattr(stages, "_LEAST_SECONDS_TO_POLISH", np.inf)
-    monkeypatch.setattr(search, "usable_cores", lambda: 1)
-
-    proposal = compress(*market, seconds=120, seed=1, on_progress=seen.append)
-
-    assert len({progress.benefit_cents for progress in seen}) > 5
-    assert audit(*market, proposal.traded_qty) == []
-    assert proposal.benefit_cents > 0.95 * best.benefit_cents
-    assert best.benefit_cents < proposal.bound_cents < 1.03 * best.bound_cents
-
-
 def test_with_no_relaxation_at_all_the_walk_climbs_from_no_trades(market, monkeypatch):
-    monkeypatch.setattr(guide, "_MOST_STEPS", 0)
+    monkeypatch.setattr(guide.Relaxer, "cushioned", lambda relaxer, *_: guide.no_guide(relaxer._model))
 
-    proposal = compress(*market, seconds=60, seed=1, gap_target=0.9)
+    proposal = compress(*market, work=20, seed=1, gap_target=0.9)
 
     assert proposal.contracts > 0
     assert audit(*market, proposal.traded_qty) == []
@@ -103,7 +87,59 @@ def test_no_time_gives_no_trades_a_true_bound_and_the_reason(market):
 
     assert proposal.shortfall is Shortfall.UNRELAXED
     assert not any(np.any(qty) for qty in proposal.traded_qty.values())
-    assert proposal.bound_cents >= compress(*market, seconds=120, seed=1, gap_target=0.01).bound_cents
+    assert proposal.bound_cents >= compress(*market, work=20, seed=1, gap_target=0.01).bound_cents
+
+
+@pytest.fixture(scope="module")
+def thin(market):
+    """Its limits, the shared ones too, are narrower than a contract."""
+    return anonymise(*cut_limits(market, 1000), seed=1).problem
+
+
+@pytest.fixture(scope="module")
+def annealed(thin):
+    return solve(thin, work=1, seed=1)
+
+
+def without_seconds(log):
+    return [replace(line, seconds=0) for line in log]
+
+
+@pytest.mark.parametrize("threads", [1, 2, 5])
+def test_a_seed_and_work_give_the_same_trades_and_log_on_any_number_of_threads(thin, annealed, threads, monkeypatch):
+    landings, land = [], cool.land
+    monkeypatch.setattr(cool, "land", lambda *given: landings.append(given) or land(*given))
+    monkeypatch.setattr(search, "usable_cores", lambda: threads)
+
+    again = solve(thin, work=1, seed=1)
+
+    benefit_after = {line.stage: line.benefit for line in again.log}
+    assert landings and benefit_after[Stage.REPAIRING] < benefit_after[Stage.ANNEALING]
+    assert again.quantity.tolist() == annealed.quantity.tolist()
+    assert without_seconds(again.log) == without_seconds(annealed.log)
+
+
+def test_another_seed_gives_other_trades(thin, annealed):
+    assert solve(thin, work=1, seed=2).quantity.tolist() != annealed.quantity.tolist()
+
+
+def test_a_search_that_is_gaining_and_over_its_target_uses_its_budget(annealed):
+    first = next(line for line in annealed.log if line.benefit)
+
+    assert annealed.status is Status.OUT_OF_TIME
+    assert annealed.log[-1].work == pytest.approx(1, rel=0.1)
+    assert annealed.bound - annealed.benefit < 0.5 * (annealed.bound - first.benefit)
+
+
+def test_the_log_has_a_line_for_each_stage_with_the_benefit_rising_and_the_bound_falling(annealed):
+    first, *_, last = log = annealed.log
+
+    assert [line.stage for line in log] == ["presolving", "relaxing", "repairing", "relaxing", "annealing"]
+    for before, after in pairwise(log):
+        assert before.benefit <= after.benefit <= after.bound <= before.bound
+        assert before.work < after.work
+    assert first.benefit == 0 < last.benefit == annealed.benefit
+    assert first.bound > last.bound == annealed.bound
 
 
 def test_a_search_that_is_stopped_returns_its_best_so_far(market):
@@ -114,8 +150,8 @@ def test_a_search_that_is_stopped_returns_its_best_so_far(market):
         if progress.benefit_cents:
             stop.set()
 
-    proposal = compress(*market, seconds=600, seed=1, gap_target=0, on_progress=stop_at_the_first_trades, stop=stop)
+    proposal = compress(*market, work=600, seed=1, gap_target=0, on_progress=stop_at_the_first_trades, stop=stop)
 
     first = next(progress for progress in seen if progress.benefit_cents)
-    assert (first.stage, first.benefit_cents) == ("settling", proposal.benefit_cents)
+    assert (first.stage, first.benefit_cents) == ("repairing", proposal.benefit_cents)
     assert audit(*market, proposal.traded_qty) == []

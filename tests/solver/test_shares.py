@@ -2,21 +2,30 @@
 
 from itertools import combinations
 
+import numpy as np
 import pytest
 
-from tearup_solver import Shares, solve
+from tearup_solver import Shares, Stage, clock, solve
 from tearup_solver.presolve import presolve
+
+
+@pytest.fixture(autouse=True)
+def merge_by_work(monkeypatch):
+    """A merge has a meter of its own, and would go by the seconds."""
+    monkeypatch.setattr(clock, "now", lambda: clock.meter().work)
+    monkeypatch.setattr("tearup_solver.shares.usable_cores", lambda: clock.CORES)
 
 
 @pytest.fixture(scope="module")
 def start(problem):
-    return solve(problem, seconds=120, seed=1, gap_target=0.05)
+    return solve(problem, work=20, seed=1, gap_target=0.0006)
 
 
 @pytest.fixture(scope="module")
 def found(problem, start):
     shares = Shares(problem, start, workers=3)
-    return {worker: shares.search(worker, seconds=0.3, seed=1) for worker in range(3)}
+    with clock.metered(clock.Meter(is_clock=True)):
+        return {worker: shares.search(worker, seconds=0.3, seed=1) for worker in range(3)}
 
 
 def test_whichever_workers_are_lost_the_merge_is_valid_and_no_worse_than_one_machine(problem, start, found):
@@ -28,20 +37,39 @@ def test_whichever_workers_are_lost_the_merge_is_valid_and_no_worse_than_one_mac
         merged = shares.merged({worker: found[worker] for worker in arrived}, seconds=0.1, seed=1)
         assert model.allows(merged.quantity[kept])
         assert merged.benefit == model.worth(merged.quantity[kept]) >= (alone if 0 in arrived else start.benefit)
+        assert (merged.log[-1].stage, merged.log[-1].benefit) == (Stage.MERGING, merged.benefit)
 
 
 def test_the_shares_are_apart_and_their_gains_outlast_the_mending(problem, start, found):
     one, two = (found[worker] != start.quantity for worker in (1, 2))
     assert one.any() and two.any() and not (one & two).any()
 
-    merged = Shares(problem, start, workers=3).merged({1: found[1], 2: found[2]}, seconds=3, seed=1)
+    merged = Shares(problem, start, workers=3).merged({1: found[1], 2: found[2]}, seconds=1, seed=1)
 
     assert merged.benefit > start.benefit
     assert (merged.quantity != start.quantity)[one | two].mean() > 0.5
 
 
-@pytest.mark.parametrize("worker", [0, 1])
-def test_a_worker_that_breaks_a_limit_is_left_out(problem, start, worker):
-    merged = Shares(problem, start, workers=3).merged({worker: problem.legs.capacity}, seconds=0, seed=1)
+def one_more_bought(legs, start):
+    """Of a leg in each group, with no contra."""
+    spare = np.flatnonzero((start < legs.closable()) & (legs.benefit > 0))
+    return start + np.isin(np.arange(len(start)), spare[np.unique(legs.group[spare], return_index=True)[1]])
 
-    assert merged.quantity.tolist() == start.quantity.tolist()
+
+BROKEN = {
+    "everything closed": lambda legs, _: legs.capacity,
+    "out of balance": one_more_bought,
+    "over capacity": lambda _, start: 2 * start,
+    "negative": lambda _, start: -start,
+}
+
+
+@pytest.mark.parametrize("broken", BROKEN.values(), ids=BROKEN)
+@pytest.mark.parametrize("worker", [0, 1])
+def test_a_workers_broken_quantities_are_left_out(problem, start, worker, broken):
+    shares = Shares(problem, start, workers=3)
+
+    merged = shares.merged({worker: broken(problem.legs, start.quantity)}, seconds=0.1, seed=1)
+
+    assert merged.quantity.tolist() == shares.merged({}, seconds=0.1, seed=1).quantity.tolist()
+    assert merged.benefit >= start.benefit

@@ -1,65 +1,56 @@
-"""What a relaxation or a settling keeps when it is cut short. The clocks here count steps, and not seconds."""
+"""What a search keeps when it is cut short. The clocks here count work, and not seconds."""
+
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
 from benchmarks.limit_kinds import KINDS, with_kind
 from tearup.compression.problem import anonymise
-from tearup.domain.audit import audit
-from tearup_solver import Legs, Limits, Problem, blocks, cbc, climb, reduction, stages
+from tearup_solver import Legs, Limits, Problem, Status, blocks, cbc, clock, reduction, solve
+from tearup_solver.bound import upper_bound
 from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Relaxer, no_guide
-from tearup_solver.interior import Interior
-from tearup_solver.mend import Mender
-from tearup_solver.pace import Forecast, Pace
+from tearup_solver.pace import Pace
 from tearup_solver.presolve import presolve
+from tearup_solver.repair import Repair
 from tearup_solver.retreat import retreat
 from tearup_solver.rounding import rounded
-from tearup_solver.settle import Settled, settle
 from tearup_solver.waves import Waves
-from tests.solver.markets import compress
 
-
-class NearlyOver(Deadline):
-    """Far off for so many steps of a relaxation, and then a moment away."""
-
-    def __init__(self, steps, monkeypatch):
-        super().__init__(np.inf)
-        self.steps, self.taken, step = steps, 0, Interior.step
-
-        def counted(*arguments, **options):
-            self.taken += 1
-            step(*arguments, **options)
-
-        monkeypatch.setattr(Interior, "step", counted)
-
-    @property
-    def left(self):
-        return np.inf if self.taken < self.steps else 1e-9
+pytestmark = pytest.mark.usefixtures("work_clock")
 
 
 @pytest.mark.parametrize("kind", sorted(KINDS.keys() - {"one-way"}))
-def test_a_relaxation_that_is_short_of_time_still_guides_to_most_of_the_trades(market, kind, monkeypatch):
-    model, _ = presolve(anonymise(with_kind(market[0], kind), market[1], seed=1).problem)
-    best = model.worth(Relaxer(model, crew := Crew(1)).exact(Deadline(60)).quantity)
+def test_little_work_gives_valid_trades_and_a_true_bound_and_more_gives_more(market, kind):
+    problem = anonymise(with_kind(market[0], kind), market[1], seed=1).problem
+    (model, kept), unhurried = presolve(problem), solve(problem, work=20, seed=1, gap_target=0.003)
+    to_first_trades = next(line.work for line in unhurried.log if line.benefit)
 
-    guide = Relaxer(model, crew).cushioned(NearlyOver(6, monkeypatch), spare_steps=10)
-    quantity = settle(model, guide, crew, 1, Deadline(60)).quantity
+    results = [solve(problem, work=times * to_first_trades, seed=1) for times in (0.02, 0.3, 0.9, 3)]
 
-    assert (guide.is_rough, guide.is_optimal) == (True, False)
-    assert model.allows(quantity)
-    assert model.worth(quantity) > 0.75 * best
-
-
-def test_a_relaxation_that_cannot_end_in_time_gives_the_time_back_at_once(model, monkeypatch):
-    deadline = NearlyOver(1, monkeypatch)
-
-    assert not Relaxer(model, Crew(1)).cushioned(deadline, spare_steps=10).is_usable
-    assert deadline.taken == 1
+    for result in results:
+        assert model.allows(result.quantity[kept])
+        assert result.benefit == model.worth(result.quantity[kept])
+        assert result.bound >= unhurried.benefit
+        assert result.status is Status.OUT_OF_TIME
+    shares = [result.benefit / unhurried.bound for result in results]
+    assert all(less < more for less, more in pairwise(shares))
+    assert shares[2] > 0.75
+    assert shares[3] > 0.97
 
 
-def test_a_relaxation_by_cbc_also_leaves_time_to_settle(model, monkeypatch):
+def test_a_relaxation_that_cannot_end_in_time_gives_the_time_back(model):
+    whole = Deadline(60)
+    Relaxer(model, Crew(1)).cushioned(whole)
+    deadline = Deadline(whole.spent / 2)
+
+    assert not Relaxer(model, Crew(1)).cushioned(deadline, spare_steps=100).is_usable
+    assert deadline.left > deadline.spent
+
+
+def test_a_relaxation_by_cbc_also_leaves_time_to_repair(model, monkeypatch):
     given = []
     monkeypatch.setattr(blocks, "_MOST_DENSE_ROWS", 1)
     monkeypatch.setattr(cbc, "relax", lambda _, deadline: given.append(deadline.left))
@@ -69,37 +60,12 @@ def test_a_relaxation_by_cbc_also_leaves_time_to_settle(model, monkeypatch):
     assert 500 < given[0] < 700
 
 
-@pytest.mark.parametrize("may_give_up", [True, False])
-def test_a_settling_that_cannot_end_in_time_gives_the_time_back_if_waves_can_use_it(
-    tight_model, monkeypatch, may_give_up
-):
-    guide = Relaxer(model := tight_model, crew := Crew(1)).cushioned(Deadline(60))
-    monkeypatch.setattr(Forecast, "after", lambda *_, **__: 1000.0)
+def test_the_time_that_a_caller_takes_over_a_waves_trades_does_not_count_as_repairing(model):
+    def pace_with(offer):
+        Waves(model, pace := Pace(model), Crew(1), 1, offer).advance(Deadline(60))
+        return pace.seconds, pace.spare_steps
 
-    settled = settle(model, guide, crew, 1, deadline := Deadline(60), may_give_up=may_give_up)
-
-    assert model.allows(settled.quantity)
-    assert settled.dropped.any() == may_give_up
-    assert not deadline.passed
-
-
-def test_the_time_that_a_caller_takes_over_a_waves_trades_does_not_count_as_settling(model, monkeypatch):
-    offered = []
-    monkeypatch.setattr(Deadline, "spent", property(lambda _: 1.0 + 1000 * len(offered)))
-    pace, unmeasured = Pace(model), Pace(model)
-
-    Waves(model, pace, Crew(1), 1, offered.append).advance(Deadline(60))
-
-    assert offered and pace.seconds
-    assert pace.spare_steps == unmeasured.spare_steps
-
-
-def test_a_forecast_waits_for_a_sample_and_allows_for_groups_that_resist(monkeypatch):
-    monkeypatch.setattr(Deadline, "spent", 1.0)
-    easy, hard = Forecast(100), Forecast(100)
-
-    assert [easy.after(legs, is_mended=True) for legs in (5, 20, 75)] == [0, 3, 0]
-    assert hard.after(25, is_mended=False) == 7
+    assert pace_with(lambda _: clock.charge(1000)) == pytest.approx(pace_with(lambda _: None))
 
 
 def test_a_lattice_reduction_that_is_cut_short_still_gives_a_basis(monkeypatch):
@@ -115,17 +81,17 @@ def test_a_lattice_reduction_that_is_cut_short_still_gives_a_basis(monkeypatch):
     assert np.square(whole @ vectors).sum() < np.square(cut @ vectors).sum() < np.square(vectors).sum()
 
 
-def test_a_group_that_has_not_settled_costs_only_its_own_trades(model, settled):
+def test_a_group_that_is_not_repaired_costs_only_its_own_trades(model, repair):
     legs = model.legs_by_group[0]
-    others = model.worth(settled.quantity * (model.group != 0))
-    settled.quantity[legs] = rounded(model, model.capacity / 2)[legs]
-    assert 0 in model.home[model.broken(settled.quantity)]
+    others = model.worth(repair.quantity * (model.group != 0))
+    repair.quantity[legs] = rounded(model, model.capacity / 2)[legs]
+    assert 0 in model.home[model.broken(repair.quantity)]
 
-    retreat(model, settled.quantity, Mender(model, settled.guide, settled.quantity, Crew(1), 1), Deadline(60))
+    kept = retreat(repair, Deadline(60))
 
-    assert model.allows(settled.quantity)
-    assert not settled.quantity[legs].any()
-    assert model.worth(settled.quantity) > 0.95 * others
+    assert model.allows(kept)
+    assert not kept[legs].any()
+    assert model.worth(kept) > 0.95 * others
 
 
 def test_with_no_time_to_mend_a_shared_limit_the_richest_groups_that_fit_it_keep_their_trades():
@@ -134,12 +100,10 @@ def test_with_no_time_to_mend_a_shared_limit_the_richest_groups_that_fit_it_keep
     legs = Legs(series, side, np.repeat([10, 30, 10, 4], 2), np.ones(8), owner, series)
     limits = Limits(*map(np.array, ([0] * 4, [0, 2, 4, 6], [1.0] * 4, [-np.inf], [25.0])))
     model, _ = presolve(Problem(legs, limits))
-    quantity = model.capacity.copy()
+    repair = Repair(model, no_guide(model), Crew(1), seed=1)
+    repair.quantity[:] = model.capacity
 
-    dropped = retreat(model, quantity, Mender(model, no_guide(model), quantity, Crew(1), 1), Deadline(0))
-
-    assert quantity[::2].tolist() == [10, 0, 10, 4]
-    assert model.group[dropped].tolist() == [1, 1]
+    assert retreat(repair, Deadline(0)).tolist() == [10, 10, 0, 0, 10, 10, 4, 4]
 
 
 def test_the_first_wave_leaves_the_others_their_share_of_a_cap():
@@ -156,19 +120,14 @@ def test_the_first_wave_leaves_the_others_their_share_of_a_cap():
     assert model.worth(waves.quantity) > 0.98 * 18_000
 
 
-def test_the_groups_that_settling_gave_up_are_filled_in(market, monkeypatch):
-    def give_up_a_group(model, guide, crew, *arguments, **options):
-        quantity, barred, _ = settle(model, guide, crew, *arguments, **options)
-        quantity[dropped := model.group == 0] = 0
-        Mender(model, guide, quantity, crew, 1).mend_shared(Deadline(60), np.unique(model.group[~dropped]))
-        return Settled(quantity, barred, dropped)
+def test_each_wave_adds_valid_trades_and_together_they_come_near_the_best(problem, model):
+    best, offered = solve(problem, work=20, seed=1, gap_target=0.002), []
+    waves = Waves(model, Pace(model), Crew(1), seed=1, offer=lambda quantity: offered.append(quantity.copy()))
 
-    monkeypatch.setattr(climb, "_LEGS_WORTH_WAVES", 0)
-    monkeypatch.setattr(climb, "settle", give_up_a_group)
-    monkeypatch.setattr(climb.Climb, "_cool", lambda *_, **__: 0.0)
-    monkeypatch.setattr(stages, "_LEAST_SECONDS_TO_POLISH", np.inf)
+    waves.finish(Deadline(60))
 
-    proposal = compress(*market, seconds=120, seed=1)
-
-    assert audit(*market, proposal.traded_qty) == []
-    assert proposal.gap < 0.03
+    assert len(offered) > 1
+    assert all(map(model.allows, offered))
+    assert all(less < more for less, more in pairwise(map(model.worth, offered)))
+    assert model.worth(waves.quantity) > 0.95 * best.benefit
+    assert best.benefit < upper_bound(model, waves.guide(Deadline(60)).row_prices) < 1.03 * best.bound

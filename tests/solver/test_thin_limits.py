@@ -1,0 +1,116 @@
+"""Firms whose limits are far narrower than one contract."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.limit_kinds import with_kind, with_zero_limits
+from tearup.compression.problem import anonymise
+from tearup.domain.audit import audit
+from tearup.domain.shortfall import Shortfall
+from tearup.domain.submission import Limit
+from tearup_solver import Shares, solve
+from tearup_solver.presolve import presolve
+from tests.solver.markets import compress, tightened
+
+FIRM = "FIRM02"
+
+
+def with_zeros(books, is_zero=lambda number: True):
+    limits = (Limit(one.label, 0, 0) if is_zero(number) else one for number, one in enumerate(books[FIRM].limits))
+    return {**books, FIRM: replace(books[FIRM], limits=tuple(limits))}
+
+
+@pytest.mark.parametrize(
+    "is_zero", [lambda n: True, lambda n: n % 3 == 0, lambda n: n < 3], ids=["every limit", "delta", "the whole book's"]
+)
+def test_a_firm_with_limits_of_zero_trades_what_offsets_exactly(deep, is_zero):
+    books = with_zeros(deep[0], is_zero)
+
+    proposal = compress(books, deep[1], work=20, seed=1, gap_target=0.005)
+
+    assert audit(books, deep[1], proposal.traded_qty) == []
+    assert np.count_nonzero(proposal.traded_qty[FIRM]) > 50
+    assert proposal.gap == pytest.approx(1 - proposal.benefit_cents / proposal.bound_cents)
+    assert proposal.gap <= 0.005
+    assert proposal.shortfall is None
+
+
+def test_three_firms_with_limits_of_zero_each_trade_what_offsets_exactly(deep):
+    books = with_zero_limits(deep[0], firms=3)
+
+    proposal = compress(books, deep[1], work=6, seed=1, gap_target=0.02)
+
+    assert audit(books, deep[1], proposal.traded_qty) == []
+    assert all(np.count_nonzero(qty) > 50 for qty in proposal.traded_qty.values())
+    assert proposal.gap <= 0.02
+    assert proposal.blamed == ()
+
+
+def test_workers_go_on_from_a_start_with_exact_offsets(deep, work_clock):
+    problem = anonymise(with_zeros(deep[0]), deep[1], seed=1).problem
+    start, (model, kept) = solve(problem, work=20, seed=1, gap_target=0.005), presolve(problem)
+    shares = Shares(problem, start, workers=3)
+
+    merged = shares.merged({n: shares.search(n, seconds=0.3, seed=1) for n in range(3)}, seconds=0, seed=1)
+
+    assert model.allows(merged.quantity[kept])
+    assert model.worth(merged.quantity[kept]) == pytest.approx(merged.benefit, rel=1e-12)
+    assert merged.benefit > start.benefit > 0.995 * start.bound
+
+
+def with_few_positions(books, every, most):
+    is_kept = np.arange(len(books[FIRM].qty)) % every == 0
+    return {**books, FIRM: replace(books[FIRM], qty=np.clip(books[FIRM].qty, -most, most) * is_kept)}
+
+
+def without_the_firm(books):
+    return {firm: book for firm, book in books.items() if firm != FIRM}
+
+
+def test_a_firm_that_not_even_fractions_could_offset_is_not_in_the_bound(deep):
+    books = with_few_positions(with_zeros(deep[0]), every=16, most=40)
+
+    with_it, without = (
+        compress(one, deep[1], work=20, seed=1, gap_target=0.001) for one in (books, without_the_firm(books))
+    )
+
+    assert not with_it.traded_qty[FIRM].any()
+    assert with_it.bound_cents == pytest.approx(without.bound_cents, rel=1e-4)
+
+
+def test_a_firm_with_too_few_positions_to_offset_stays_in_the_bound_and_only_its_limits_are_blamed(deep):
+    books = with_few_positions(with_zeros(deep[0]), every=6, most=100)
+    without = compress(without_the_firm(books), deep[1], work=20, seed=1, gap_target=0.001)
+
+    proposal = compress(books, deep[1], work=6, seed=1, gap_target=0.001)
+
+    assert audit(books, deep[1], proposal.traded_qty) == []
+    assert not proposal.traded_qty[FIRM].any()
+    assert proposal.benefit_cents > 0.99 * without.benefit_cents
+    assert proposal.bound_cents > 1.02 * without.bound_cents
+    assert proposal.gap == pytest.approx(1 - proposal.benefit_cents / proposal.bound_cents)
+    assert proposal.shortfall in (Shortfall.TIGHT_LIMITS, Shortfall.OUT_OF_TIME)
+    assert {limit.firm for limit in proposal.blamed} == {FIRM}
+    market = anonymise(books, deep[1], seed=1)
+    owner = list(market.legs_of).index(FIRM)
+    assert {limit.split(":")[0] for stage in proposal.log.stages for limit in stage.blamed} == {str(owner)}
+
+
+@pytest.mark.parametrize("work", [0.02, 0.3])
+def test_a_roomy_market_blames_no_limit_at_any_stage(problem, work):
+    result = solve(problem, work=work, seed=1)
+
+    assert result.gap > 0
+    assert {result.blamed, *(line.blamed for line in result.log)} == {()}
+
+
+@pytest.mark.parametrize("times", [100, 10_000])
+def test_many_narrow_scenarios_across_the_book_end_within_every_limit_and_near_the_bound(deep, times):
+    books = {firm: tightened(book, times) for firm, book in with_kind(deep[0], "stress").items()}
+
+    proposal = compress(books, deep[1], work=6, seed=1, gap_target=0.005)
+
+    assert audit(books, deep[1], proposal.traded_qty) == []
+    assert proposal.gap <= 0.005
