@@ -54,7 +54,7 @@ def test_mending_a_shared_limit_never_breaks_a_groups_own(model, repair):
     out_of_reach = replace(model, minimum=past, maximum=np.maximum(model.maximum, past))
 
     mender_of(out_of_reach, repair.guide, repair.quantity).mend_shared(
-        np.unique(model.group), Deadline(1), patient=True
+        np.unique(model.group), Deadline(1), patient=False
     )
 
     assert (repair.quantity != before).any()

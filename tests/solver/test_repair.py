@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
+from benchmarks.limit_kinds import with_zero_limits
 from tearup.compression.problem import anonymise
-from tearup_solver import Legs, Limits, Problem, climb
+from tearup_solver import Legs, Limits, Problem, climb, solve
 from tearup_solver.blame import blamed
 from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
@@ -35,29 +36,26 @@ def test_a_defeated_limit_holds_back_its_own_legs_and_not_the_firms_others(group
     assert model.series[repair.held].tolist() == held
 
 
-def repaired_within_limits_cut(market, times):
-    model, _ = presolve(anonymise(*cut_limits(market, times), seed=1).problem)
-    guide = Relaxer(model, Crew(1)).cushioned(Deadline(60))
-    repair = repaired(model, guide)
-    assert model.allows(repair.quantity)
-    return repair, model.worth(repair.quantity) / model.worth(guide.quantity)
+def test_limits_narrower_than_a_contract_are_met_with_no_leg_held_back(market):
+    problem = anonymise(*cut_limits(market, 2500), seed=1).problem
+    model, kept = presolve(problem)
 
+    result = solve(problem, work=6, seed=1, gap_target=0.005)
 
-def test_limits_narrower_than_a_contract_are_met_and_none_defeats_it(market):
-    repair, share = repaired_within_limits_cut(market, 2500)
-
-    assert not repair.defeated.any()
-    assert share > 0.95
+    assert model.allows(result.quantity[kept])
+    assert not (result.relaxation.held.any() or result.blamed)
+    assert result.gap <= 0.005
 
 
 def test_limits_that_cannot_be_met_hold_back_their_legs_and_drop_no_expiry(market):
-    books = market[0] | dict([next(iter(cut_limits(market, 0)[0].items()))])
+    model, _ = presolve(anonymise(with_zero_limits(market[0], firms=1), market[1], seed=1).problem)
 
-    repair, _ = repaired_within_limits_cut((books, market[1]), 1)
+    repair = repaired(model)
 
-    assert len(set(repair.model.row_owner[repair.defeated])) == 1
-    assert not repair.quantity[repair.model.legs_in(repair.defeated)].any()
-    assert np.bincount(repair.model.group, repair.quantity).all()
+    assert model.allows(repair.quantity)
+    assert len(set(model.row_owner[repair.defeated])) == 1
+    assert not repair.quantity[model.legs_in(repair.defeated)].any()
+    assert np.bincount(model.group, repair.quantity).all()
 
 
 @pytest.mark.parametrize(

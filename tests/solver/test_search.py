@@ -12,7 +12,7 @@ from tearup.compression import true_bound
 from tearup.compression.problem import anonymise
 from tearup.domain.audit import audit
 from tearup.domain.proposal import Shortfall
-from tearup_solver import Stage, Status, cool, guide, search, solve
+from tearup_solver import Stage, Status, clock, cool, guide, search, solve
 from tests.solver.markets import benefit_cents, compress, cut_limits, tightened
 
 
@@ -39,7 +39,7 @@ def test_other_kinds_of_limits(market, kind):
     assert proposal.gap <= 0.003
 
 
-def test_where_firms_may_open_a_bound_that_there_was_no_time_for_inflates_no_gap(market, monkeypatch):
+def test_where_firms_may_open_a_bound_that_there_was_no_time_for_is_named_as_the_cause_of_the_gap(market, monkeypatch):
     books = {firm: replace(own, trade_range=np.outer([-1, 1], abs(own.qty))) for firm, own in market[0].items()}
     unhurried = compress(books, market[1], work=20, seed=1, gap_target=0.003)
     monkeypatch.setattr(true_bound, "relaxed_bound", lambda problem, **_: search.relaxed_bound(problem, seconds=0))
@@ -48,8 +48,8 @@ def test_where_firms_may_open_a_bound_that_there_was_no_time_for_inflates_no_gap
 
     assert unhurried.gap == pytest.approx(1 - unhurried.benefit_cents / unhurried.bound_cents, abs=1e-6)
     assert hurried.bound_cents > 1.02 * unhurried.bound_cents
-    assert hurried.gap <= 0.003
-    assert hurried.shortfall is None
+    assert hurried.benefit_cents == unhurried.benefit_cents
+    assert hurried.shortfall is Shortfall.LOOSE_BOUND
 
 
 def test_limits_that_only_exact_offsets_can_meet_still_give_valid_trades(market):
@@ -68,13 +68,17 @@ def test_one_firm_cannot_spoil_the_day(market, times):
     others = dict(rest)
 
     without = compress(others, market[1], work=20, seed=1, gap_target=0.001)
-    with_it = compress(others | {spoiler: tightened(book, times)}, market[1], work=20, seed=1, gap_target=0.001)
+    with_it = compress(others | {spoiler: tightened(book, times)}, market[1], work=6, seed=1, gap_target=0.001)
 
     assert benefit_cents(others, with_it.traded_qty) >= 0.99 * without.benefit_cents
 
 
 def test_with_no_relaxation_at_all_the_walk_climbs_from_no_trades(market, monkeypatch):
-    monkeypatch.setattr(guide.Relaxer, "cushioned", lambda relaxer, *_: guide.no_guide(relaxer._model))
+    def fail(relaxer, *_):
+        clock.charge(0.01)
+        return guide.no_guide(relaxer._model)
+
+    monkeypatch.setattr(guide.Relaxer, "cushioned", fail)
 
     proposal = compress(*market, work=20, seed=1, gap_target=0.9)
 

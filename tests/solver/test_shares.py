@@ -1,5 +1,6 @@
 """Workers that search apart, from one start."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -18,7 +19,10 @@ def merge_by_work(monkeypatch):
 
 @pytest.fixture(scope="module")
 def start(problem):
-    return solve(problem, work=20, seed=1, gap_target=0.0006)
+    """At its first trades, so that every worker has something to gain."""
+    reports = []
+    result = solve(problem, work=0.4, seed=1, quick=True, on_improvement=reports.append)
+    return replace(result, quantity=reports[0].quantity, benefit=reports[0].benefit)
 
 
 @pytest.fixture(scope="module")

@@ -12,12 +12,14 @@ from tearup_solver.bound import upper_bound
 from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Relaxer, no_guide
+from tearup_solver.interior import Interior
 from tearup_solver.pace import Pace
 from tearup_solver.presolve import presolve
 from tearup_solver.repair import Repair
 from tearup_solver.retreat import retreat
 from tearup_solver.rounding import rounded
 from tearup_solver.waves import Waves
+from tests.solver.markets import repaired
 
 pytestmark = pytest.mark.usefixtures("work_clock")
 
@@ -28,7 +30,7 @@ def test_little_work_gives_valid_trades_and_a_true_bound_and_more_gives_more(mar
     (model, kept), unhurried = presolve(problem), solve(problem, work=20, seed=1, gap_target=0.003)
     to_first_trades = next(line.work for line in unhurried.log if line.benefit)
 
-    results = [solve(problem, work=times * to_first_trades, seed=1) for times in (0.02, 0.3, 0.9, 3)]
+    results = [solve(problem, work=times * to_first_trades, seed=1) for times in (0.02, 0.8, 3)]
 
     for result in results:
         assert model.allows(result.quantity[kept])
@@ -37,17 +39,45 @@ def test_little_work_gives_valid_trades_and_a_true_bound_and_more_gives_more(mar
         assert result.status is Status.OUT_OF_TIME
     shares = [result.benefit / unhurried.bound for result in results]
     assert all(less < more for less, more in pairwise(shares))
-    assert shares[2] > 0.75
-    assert shares[3] > 0.97
+    assert shares[-1] > 0.99
 
 
-def test_a_relaxation_that_cannot_end_in_time_gives_the_time_back(model):
-    whole = Deadline(60)
-    Relaxer(model, Crew(1)).cushioned(whole)
-    deadline = Deadline(whole.spent / 2)
+class NearlyOver(Deadline):
+    """Far off for so many steps of a relaxation, and then a moment away."""
 
-    assert not Relaxer(model, Crew(1)).cushioned(deadline, spare_steps=100).is_usable
-    assert deadline.left > deadline.spent
+    def __init__(self, steps, monkeypatch):
+        super().__init__(np.inf)
+        self.steps, self.taken, step = steps, 0, Interior.step
+
+        def counted(*arguments, **options):
+            self.taken += 1
+            step(*arguments, **options)
+
+        monkeypatch.setattr(Interior, "step", counted)
+
+    @property
+    def left(self):
+        return np.inf if self.taken < self.steps else 1e-9
+
+
+@pytest.mark.parametrize("kind", sorted(KINDS.keys() - {"one-way"}))
+def test_a_relaxation_that_is_short_of_time_still_guides_to_most_of_the_trades(market, kind, monkeypatch):
+    model, _ = presolve(anonymise(with_kind(market[0], kind), market[1], seed=1).problem)
+    best = model.worth(Relaxer(model, crew := Crew(1)).exact(Deadline(60)).quantity)
+
+    guide = Relaxer(model, crew).cushioned(NearlyOver(6, monkeypatch), spare_steps=10)
+    quantity = repaired(model, guide).quantity
+
+    assert (guide.is_rough, guide.is_optimal) == (True, False)
+    assert model.allows(quantity)
+    assert model.worth(quantity) > 0.75 * best
+
+
+def test_a_relaxation_that_cannot_end_in_time_gives_the_time_back_as_soon_as_it_knows_its_pace(model, monkeypatch):
+    deadline = NearlyOver(1, monkeypatch)
+
+    assert not Relaxer(model, Crew(1)).cushioned(deadline, spare_steps=10).is_optimal
+    assert deadline.taken == 2
 
 
 def test_a_relaxation_by_cbc_also_leaves_time_to_repair(model, monkeypatch):
@@ -106,12 +136,13 @@ def test_with_no_time_to_mend_a_shared_limit_the_richest_groups_that_fit_it_keep
     assert retreat(repair, Deadline(0)).tolist() == [10, 10, 0, 0, 10, 10, 4, 4]
 
 
-def test_the_first_wave_leaves_the_others_their_share_of_a_cap():
+def test_the_first_wave_leaves_the_others_their_share_of_a_cap(monkeypatch):
     """In each of two expiries, a firm can buy 1,000 contracts worth 9 and 1,000 worth 1. It may buy 2,000 in all."""
     series, side, owner = np.repeat(np.arange(4), 2), np.tile([1, -1], 4), np.tile([0, 1], 4)
     legs = Legs(series, side, np.full(8, 1000), np.tile([9.0, 0, 1, 0], 2), owner, series // 2)
     limits = Limits(*map(np.array, ([0] * 4, [0, 2, 4, 6], [1.0] * 4, [-np.inf], [2000.0])))
     model, _ = presolve(Problem(legs, limits))
+    monkeypatch.setattr(clock, "CORES", 1)  # so that each expiry is a wave
     waves = Waves(model, Pace(model), Crew(1), seed=1, offer=lambda _: None)
 
     waves.finish(Deadline(60))

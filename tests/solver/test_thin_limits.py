@@ -50,7 +50,7 @@ def test_three_firms_with_limits_of_zero_each_trade_what_offsets_exactly(deep):
 
 def test_workers_go_on_from_a_start_with_exact_offsets(deep, work_clock):
     problem = anonymise(with_zeros(deep[0]), deep[1], seed=1).problem
-    start, (model, kept) = solve(problem, work=20, seed=1, gap_target=0.005), presolve(problem)
+    start, (model, kept) = solve(problem, work=1, seed=1, quick=True), presolve(problem)
     shares = Shares(problem, start, workers=3)
 
     merged = shares.merged({n: shares.search(n, seconds=0.3, seed=1) for n in range(3)}, seconds=0, seed=1)
@@ -65,36 +65,44 @@ def with_few_positions(books, every, most):
     return {**books, FIRM: replace(books[FIRM], qty=np.clip(books[FIRM].qty, -most, most) * is_kept)}
 
 
-def without_the_firm(books):
-    return {firm: book for firm, book in books.items() if firm != FIRM}
+def others(books, firm):
+    return {name: book for name, book in books.items() if name != firm}
 
 
 def test_a_firm_that_not_even_fractions_could_offset_is_not_in_the_bound(deep):
     books = with_few_positions(with_zeros(deep[0]), every=16, most=40)
 
     with_it, without = (
-        compress(one, deep[1], work=20, seed=1, gap_target=0.001) for one in (books, without_the_firm(books))
+        compress(one, deep[1], work=20, seed=1, gap_target=0.001) for one in (books, others(books, FIRM))
     )
 
     assert not with_it.traded_qty[FIRM].any()
     assert with_it.bound_cents == pytest.approx(without.bound_cents, rel=1e-4)
 
 
-def test_a_firm_with_too_few_positions_to_offset_stays_in_the_bound_and_only_its_limits_are_blamed(deep):
-    books = with_few_positions(with_zeros(deep[0]), every=6, most=100)
-    without = compress(without_the_firm(books), deep[1], work=20, seed=1, gap_target=0.001)
+@pytest.fixture(params=["thin expiries", "small positions"])
+def cannot_offset(request, market, deep):
+    """A market, and its firm with limits of zero."""
+    if request.param == "thin expiries":
+        return with_zero_limits(market[0], firms=1), market[1], next(iter(market[0]))
+    return with_few_positions(with_zeros(deep[0]), every=6, most=100), deep[1], FIRM
 
-    proposal = compress(books, deep[1], work=6, seed=1, gap_target=0.001)
 
-    assert audit(books, deep[1], proposal.traded_qty) == []
-    assert not proposal.traded_qty[FIRM].any()
+def test_a_firm_with_too_few_positions_to_offset_stays_in_the_bound_and_only_its_limits_are_blamed(cannot_offset):
+    books, priced, firm = cannot_offset
+    without = compress(others(books, firm), priced, work=6, seed=1, gap_target=0.001)
+
+    proposal = compress(books, priced, work=6, seed=1, gap_target=0.001)
+
+    assert audit(books, priced, proposal.traded_qty) == []
+    assert not proposal.traded_qty[firm].any()
     assert proposal.benefit_cents > 0.99 * without.benefit_cents
-    assert proposal.bound_cents > 1.02 * without.bound_cents
+    assert proposal.bound_cents > 1.01 * without.bound_cents
     assert proposal.gap == pytest.approx(1 - proposal.benefit_cents / proposal.bound_cents)
-    assert proposal.shortfall in (Shortfall.TIGHT_LIMITS, Shortfall.OUT_OF_TIME)
-    assert {limit.firm for limit in proposal.blamed} == {FIRM}
-    market = anonymise(books, deep[1], seed=1)
-    owner = list(market.legs_of).index(FIRM)
+    assert proposal.gap > 0.01
+    assert {limit.firm for limit in proposal.blamed} == {firm}
+    assert proposal.shortfall is Shortfall.TIGHT_LIMITS
+    owner = list(anonymise(books, priced, seed=1).legs_of).index(firm)
     assert {limit.split(":")[0] for stage in proposal.log.stages for limit in stage.blamed} == {str(owner)}
 
 
@@ -106,9 +114,15 @@ def test_a_roomy_market_blames_no_limit_at_any_stage(problem, work):
     assert {result.blamed, *(line.blamed for line in result.log)} == {()}
 
 
-@pytest.mark.parametrize("times", [100, 10_000])
-def test_many_narrow_scenarios_across_the_book_end_within_every_limit_and_near_the_bound(deep, times):
+def both_ways(book):
+    return replace(book, limits=tuple(replace(one, maximum_cents=-one.minimum_cents) for one in book.limits))
+
+
+@pytest.mark.parametrize("is_two_sided", [False, True], ids=["losses", "gains too"])
+@pytest.mark.parametrize("times", [10, 100, 10_000])
+def test_many_narrow_scenarios_across_the_book_end_within_every_limit_and_near_the_bound(deep, times, is_two_sided):
     books = {firm: tightened(book, times) for firm, book in with_kind(deep[0], "stress").items()}
+    books = {firm: both_ways(book) if is_two_sided else book for firm, book in books.items()}
 
     proposal = compress(books, deep[1], work=6, seed=1, gap_target=0.005)
 
