@@ -11,10 +11,9 @@ from tearup_solver.presolve import presolve
 
 
 @pytest.fixture(autouse=True)
-def merge_by_work(monkeypatch):
-    """A merge has a meter of its own, and would go by the seconds."""
-    monkeypatch.setattr(clock, "now", lambda: clock.meter().work)
-    monkeypatch.setattr("tearup_solver.shares.usable_cores", lambda: clock.CORES)
+def by_work():
+    with clock.metered(clock.Meter(is_clock=True)):
+        yield
 
 
 @pytest.fixture(scope="module")

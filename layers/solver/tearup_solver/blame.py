@@ -11,7 +11,7 @@ _MOST_KEPT = 0.5  # of the relaxation's benefit in a limit's legs: if later stag
 
 def blamed(model: Model, defeated: Flags, relaxed: Floats, quantity: Integers) -> tuple[int, ...]:
     """The problem's rows that whole contracts could not meet, for owners who lost much by them. The worst are first."""
-    rows = np.flatnonzero(defeated)
+    rows = np.flatnonzero(defeated | model.is_exacting)  # the closest lattice point may itself be no trades
     is_in = model.magnitudes[rows].sign()
     hoped, kept = is_in @ (model.benefit * relaxed), is_in @ (model.benefit * quantity)
     lost = (hoped - kept) * (kept < _MOST_KEPT * hoped)

@@ -88,7 +88,7 @@ class Climb:
             if not is_ready:
                 self._best.offer(retreat(repair, deadline))
                 return False
-            is_exacting = (model.is_exacting & (model.home < 0)).any()
+            is_exacting = bool((model.is_exacting & (model.home < 0)).any())
             can_walk = not is_exacting and deadline.left > deadline.spent
             mending = Deadline(
                 max(diving.spent / 3, _LEAST_TO_MEND) if can_walk else np.inf, deadline.share(_SHARE_TO_MEND)

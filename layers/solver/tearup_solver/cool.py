@@ -10,7 +10,7 @@ from tearup_solver.guide import Guide
 from tearup_solver.hardness import Hardness
 from tearup_solver.landing import land, quench
 from tearup_solver.problem import Integers
-from tearup_solver.schedule import SHARES, WHOLE, Schedule
+from tearup_solver.schedule import SHARES, WALLED, WHOLE, Schedule
 from tearup_solver.stepper import Stepper
 from tearup_solver.walk import Walk
 
@@ -20,8 +20,8 @@ _LANDING_HEAT, _QUENCH_HEAT = 0.15, 0.1  # of the first
 # Room is hard to gain in a dear limit. If a move's use of it costs so many average contracts, it keeps all its cushion.
 _DEAR, _LEAST_CAUTION = 9.0, 0.12
 _SWEEPING_PER_CHOOSING, _MOST_LEVELS, _STEPS_PER_LEVEL = 3.0, 40, 10
-_FIRST_LEVELS, _LONGER = 6, 4.0
-_PROGRESS, _MOST_IN_VAIN = 0.02, 2  # of the gap, which a longer cooling must close; and those in a row that may not
+_FIRST_LEVELS, _LONGER, _SHORTEST = 6, 4.0, 0.2
+_PROGRESS, _MOST_IN_VAIN = 0.02, 4  # of the gap, which a longer cooling must close; and those in a row that may not
 _CHOICES_FOR_TWO, _SHARE_TO_LAND_SOON = 30, 0.25
 _CHOICES_TO_LAND, _LEAST_TO_LAND, _MOST_TO_LAND = 15, 0.08, 0.3  # before it is known; and shares of a cooling
 
@@ -40,6 +40,7 @@ class Cooler:
         self._random, self._caution, self._landing_seconds = np.random.default_rng(seed), 1.0, 0.0
         self._first_heat, self._shape = _COOLEST, np.ones(len(walk.heat))
         self._most_worth, self.defeated = -np.inf, np.zeros(len(walk.model.minimum), dtype=np.bool_)
+        self._best = walk.quantity.copy()
         self._keep()
 
     @property
@@ -56,7 +57,10 @@ class Cooler:
         self._cool(deadline.left, deadline)
 
     def cool_until_stalled(self, deadline: Deadline) -> None:
-        """Each cooling is longer than the last. The one that no longer one could follow takes all the time left."""
+        """Each cooling is longer than the last, unless that was in vain, when the other schedule gets a turn first.
+
+        The one that no longer one could follow takes all the time left.
+        """
         seconds, in_vain = self._begin(deadline), 0
         self._land_soon(seconds, deadline)
         while in_vain < _MOST_IN_VAIN and self._bound - self._most_worth > 1e-11 * abs(self._bound):
@@ -66,7 +70,10 @@ class Cooler:
             gap = self._bound - self._most_worth
             self._cool(seconds, deadline)
             in_vain = 0 if self._bound - self._most_worth < (1 - _PROGRESS) * gap else in_vain + 1
-            seconds *= _LONGER
+            if in_vain and self.has_landed:
+                self._schedule = WALLED if self._schedule is WHOLE else WHOLE
+                self._walk.go_to(self._best)
+            seconds *= _LONGER if in_vain % 2 == 0 else 1
 
     def _land_soon(self, seconds: float, deadline: Deadline) -> None:
         """If there is time for only one cooling, and no trades to fall back on, a cautious and short one goes first."""
@@ -87,14 +94,14 @@ class Cooler:
             self._caution = float(np.clip(np.quantile(np.append(dearness, 0), 0.9) / _DEAR, _LEAST_CAUTION, 1))
             hardship = 1 if walk.model.is_exacting[rows].any() else max(self._caution, _MOST_TO_LAND)
             self._landing_seconds = _CHOICES_TO_LAND * stepper.choosing_seconds * hardship
-        return _FIRST_LEVELS * (1 + _SWEEPING_PER_CHOOSING) * stepper.choosing_seconds
+        return max(_FIRST_LEVELS * (1 + _SWEEPING_PER_CHOOSING) * stepper.choosing_seconds, _SHORTEST)
 
     def _cool(self, seconds: float, deadline: Deadline) -> None:
         """The heat follows the clock, so a cooling ends cold and on time whatever share of the cores it gets."""
         if deadline.passed:
             return
         whole = Deadline(seconds, deadline)
-        self._walk.follow(self._exact.towards(self._cushioned, self._caution))
+        self._walk.follow(self._exact.towards(self._cushioned, self._caution * self._schedule.caution))
         hardness = Hardness(self._walk)
         reserve = np.clip(2 * self._landing_seconds, _LEAST_TO_LAND * seconds, _MOST_TO_LAND * seconds)
         reserve = reserve if self.has_landed else _MOST_TO_LAND * seconds
@@ -102,7 +109,8 @@ class Cooler:
         if self._schedule.lands:
             self._land(whole, Deadline(max(whole.left, seconds), deadline))
         if hardness.has_levels:
-            self._first_heat, self._shape = hardness.heat_at(_MELTED, self._shape), hardness.freezing_points()
+            self._first_heat = max(hardness.heat_at(_MELTED, self._shape), _COOLEST / 2)
+            self._shape = hardness.freezing_points()
 
     def _anneal(self, until: Deadline, hardness: Hardness) -> None:
         """Each level has fresh moves. The last goes on to the end, if there would be no time to use any more."""
@@ -143,5 +151,5 @@ class Cooler:
         walk = self._walk
         worth = walk.model.worth(walk.quantity)
         if worth > self._most_worth and not walk.broken.any() and walk.model.allows(walk.quantity):
-            self._most_worth = worth
+            self._most_worth, self._best = worth, walk.quantity.copy()
             self._offer(walk.quantity)

@@ -137,7 +137,7 @@ class Mender:
         model = self._model
         rows = rows[model.magnitudes[rows] @ self._near.freedom > 0]
         widths = model.widths[rows] / model.typical_use[rows]
-        return rows[widths <= 2 * widths.min()]
+        return np.asarray(rows[widths <= 2 * widths.min()])
 
     def _breach(self, rows: Integers, usage: Floats) -> float:
         model = self._model

@@ -134,7 +134,7 @@ class Model:
     @cached_property
     def row_owner(self) -> Integers:
         """That of its first leg."""
-        return self.owner[self.by_row.indices[self.by_row.indptr[:-1]]]
+        return np.asarray(self.owner[self.by_row.indices[self.by_row.indptr[:-1]]])
 
     @cached_property
     def uses(self) -> Columns:

@@ -19,7 +19,8 @@ from tearup_solver.problem import Flags, Floats, Integers
 from tearup_solver.reduction import short_mixes
 
 # Pairs to mix. More let legs stray that no mix brings back, and mixes cancel more finely only if there are more.
-_LEAST_PAIRS, _PER_OWN_ROW, _PER_SHARED_ROW, _PER_BIT, _MOST_PAIRS = 40, 1.9, 0.3, 3.0, 900
+# A limit needs fewer in each group, the more groups there are to mend it.
+_LEAST_PAIRS, _PER_ROW, _PER_BIT, _MOST_PAIRS = 40, 1.9, 3.0, 900
 _NEAR_BOUND = 1.4  # contracts: how far a leg on its bound is expected to stray if that costs nothing
 _INSIDE = 0.75  # of the way to its nearer bound: how much further a leg that is not on one may stray
 _JITTER = 0.1  # of each leg's play, so that one choice of moves differs from the last
@@ -45,13 +46,12 @@ class Group:
     def __init__(self, model: Model, number: int, guide: Guide, binding: Flags, can_move: Flags) -> None:
         self.legs, self._model = model.span_of(number), model
         rows = model.rows_by_group[number]
-        own, shared = rows[model.home[rows] >= 0], rows[model.home[rows] < 0]
         self._centre, self._leg_prices = guide.quantity[self.legs], guide.leg_prices[self.legs]
         self._capacity, self._can_move = model.capacity[self.legs], can_move[self.legs]
         self._series = model.series[self.legs] - model.series[self.legs.start]
         self._firsts = np.flatnonzero(np.diff(self._series, prepend=-1))
-        wanted = _PER_OWN_ROW * binding[own].sum() + _PER_SHARED_ROW * binding[shared].sum()
-        self.pairs = min(_LEAST_PAIRS + int(wanted + _PER_BIT * model.narrowness[own].sum()), _MOST_PAIRS)
+        wanted = (_PER_ROW * binding[rows] + _PER_BIT * model.narrowness[rows]) / np.sqrt(model.sharers[rows])
+        self.pairs = min(_LEAST_PAIRS + int(wanted.sum()), _MOST_PAIRS)
 
     def moves(
         self,

@@ -80,14 +80,14 @@ class Neighbourhoods:
         return request
 
     def _bits(self, rows: Integers) -> Floats:
-        return np.bincount(self._model.row_owner[rows], self._model.bits[rows] + 1, self.owners)
+        return np.bincount(self._model.row_owner[rows], self._model.bits[rows] + 1, self.owners).astype(np.float64)
 
     def _groups(self, own: Integers, broken: Integers, count: int, random: np.random.Generator) -> Integers:
         """It favours those where the owner has most freedom in the broken limits."""
         model = self._model
         can_help = model.legs_in(np.bincount(broken, minlength=len(model.minimum)) > 0)[own]
         freedom, sizes = (np.bincount(model.group[own], values * can_help) for values in (self.freedom[own], 1))
-        return np.sort(_draw(freedom**2, count, sizes / _ENOUGH, random))
+        return np.sort(_draw(freedom**2.0, count, sizes / _ENOUGH, random))
 
     def _contras(
         self, own: Integers, legs: Integers, rows: Integers, among: Flags, count: int, random: np.random.Generator

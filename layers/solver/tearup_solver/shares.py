@@ -69,12 +69,15 @@ class Shares:
 
         if _WHOLE in found:
             offer(found[_WHOLE][self._kept])
-        with clock.metered(clock.Meter(is_clock=False)) as meter, Crew(usable_cores()) as crew:
+        with clock.metered(replace(clock.meter())) as meter, Crew(usable_cores()) as crew:
             walk = Walk(model, self._guide, self._joined(best, found), self._held, crew, seed)
             Cooler(walk, self._guide, offer, seed, JOINING).cool_to_the_end(deadline)
         everything = self._start.quantity.copy()
         everything[self._kept] = best
-        log = (*self._start.log, self._log_line(model.worth(best), deadline.spent, meter.work))
+        log = (
+            *self._start.log,
+            self._log_line(model.worth(best), deadline.seconds_spent, meter.work - clock.meter().work),
+        )
         return replace(self._start, quantity=everything, benefit=model.worth(best), log=log)
 
     def _joined(self, whole: Integers, found: Mapping[int, Integers]) -> Integers:

@@ -151,7 +151,7 @@ def sweep(
             times = first
             while True:
                 cell = _stopped_at(moves.changes, move, times, room)
-                cells += _CELLS_PER_TRY + np.int64(moves.changes.starts[move + _ONE] - moves.changes.starts[move])
+                cells += _CELLS_PER_TRY + int(moves.changes.starts[move + _ONE] - moves.changes.starts[move])
                 if cell >= 0:
                     if times == first:
                         _remember(moves, way, cell, times)
