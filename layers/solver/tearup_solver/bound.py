@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from tearup_solver.model import Model
+from tearup_solver.ordering import order_in_series
 from tearup_solver.problem import Floats, Integers
 
 _EPSILON = 2.0**-52  # twice the share by which one operation on floats can be off
@@ -50,9 +51,9 @@ def _cleared(model: Model, row_prices: Floats) -> tuple[Floats, Floats]:
 
 def clearing_legs(model: Model, bid: Floats) -> Integers:
     """For each series, the leg whose bid clears it: buyers who bid more and sellers who ask less trade in full."""
-    order = np.lexsort((-bid, model.series))
+    order = order_in_series(model, -bid)
     capacity = model.capacity[order]
-    first = np.searchsorted(model.series, np.arange(len(model.net)))
+    first = np.flatnonzero(np.diff(model.series, prepend=-1))
     last = np.append(first[1:], model.size) - 1
     # As the price falls past a leg, a buyer comes in or a seller drops out: either way net demand rises.
     passed = np.cumsum(capacity)

@@ -13,12 +13,8 @@ from tearup_solver.interior import Interior
 from tearup_solver.model import Model
 from tearup_solver.problem import Floats, Integers
 
-_EXACT, _NEAR, _HASTY, _GOOD_ENOUGH = (
-    1e-6,
-    1e-4,
-    2e-3,
-    1e-3,
-)  # shares of the optimum; the last is for when the steps run out
+_EXACT, _NEAR, _HASTY = 1e-6, 1e-4, 2e-3  # shares of the optimum
+_GOOD_ENOUGH = 1e-3  # when the steps run out
 _MOST_STEPS, _FEWEST_STEPS, _MOST_TO_LAND = 80, 6, 5
 _SHARE_FOR_CBC = 0.65  # of the time, as its steps cannot be timed
 _SLIP = 0.5  # typical contracts, by which a rough guide may miss a limit or a balance
@@ -60,12 +56,13 @@ def no_guide(model: Model) -> Guide:
 class Relaxer:
     """Solves the linear relaxation, or gets as near as there is time to. `roomier` multiplies the cushions.
 
-    `haste`, from 0 to 1, keeps so much room that rounding breaks few limits, which costs some benefit and saves repairs.
+    `haste`, from 0 to 1, keeps so much room that rounding breaks few limits, which trades benefit for time.
     """
 
     def __init__(self, model: Model, crew: Crew, roomier: float = 1.0, haste: float = 0.0) -> None:
         equations = equations_of(model, crew)
-        self._model, self._interior = model, Interior(model, equations, roomier, haste) if equations else None
+        self._model = model
+        self._interior = Interior(model, equations, crew, roomier, haste) if equations else None
         self._accuracy = _NEAR * (_HASTY / _NEAR) ** haste
         self._answer: tuple[Floats, Floats] | None = None
 

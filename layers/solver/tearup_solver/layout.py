@@ -9,15 +9,15 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import sparse
 
+from tearup_solver.cells import cells_of
 from tearup_solver.columns import columns_of
 from tearup_solver.kernels.arrays import Columns, Indices
+from tearup_solver.kernels.batches import renumber_as_buys, spread_labels, strike_out_wide_rows
 from tearup_solver.kernels.normal import Batch
 from tearup_solver.model import Model
 from tearup_solver.problem import Flags, Integers
 
-_NARROW = 0.4  # of the legs in the widest limit that a leg is in
-_ROUNDS = 3  # in which series that share a narrow limit find each other
-_MOST_BATCHES = 40  # each is a call from Python
+_MOST_BATCHES = 40  # each has a flag for every row, and smaller ones would fill no panel
 
 
 class Layout(NamedTuple):
@@ -30,19 +30,14 @@ class Layout(NamedTuple):
 
     @classmethod
     def of(cls, model: Model, number: int) -> Self:
-        legs, rows = model.legs_by_group[number], model.rows_by_group[number]
-        starts = model.matrix.indptr[legs[0] : legs[-1] + 2]
-        cells, sizes, series = slice(starts[0], starts[-1]), np.diff(starts), model.series[legs] - model.series[legs[0]]
-        place = np.zeros(len(model.minimum), dtype=np.int64)
-        place[rows] = np.arange(len(rows))
-        row, leg, is_shared = place[model.matrix.indices[cells]], np.repeat(legs - legs[0], sizes), model.home[rows] < 0
-
-        in_narrow = (_narrow(row, leg) & ~is_shared)[row]
-        batch, batch_of_row = _batched(series[leg[in_narrow]], row[in_narrow], series[-1] + 1, len(rows))
+        legs, rows = model.span_of(number), model.rows_by_group[number]
+        uses, series = _uses(model, legs, rows), model.series[legs] - model.series[legs.start]
+        is_shared = model.home[rows] < 0
+        batch, batch_of_row = _batched(uses, series, is_shared)
         order = np.lexsort((batch_of_row, is_shared))
-        row = np.argsort(order)[row]
-        is_in = np.zeros((batch.max() + 1, len(rows)), dtype=np.bool_)
-        is_in[batch[series][leg], row] = True
+        marks = np.zeros((batch.max() + 1, len(rows)))
+        renumber_as_buys(uses, np.argsort(order), model.side[legs], batch[series], marks)
+        is_in = marks > 0
         firsts = np.where(is_in, np.cumsum(~np.logical_or.accumulate(is_in, axis=1), axis=1), len(rows)).min(axis=0)
 
         ends = np.flatnonzero(np.diff(series, prepend=-1, append=-1)).astype(np.uint32)
@@ -50,24 +45,25 @@ class Layout(NamedTuple):
             Batch(ends[:-1][batch == at], ends[1:][batch == at], np.flatnonzero(own).astype(np.uint32))
             for at, own in enumerate(is_in)
         ]
-        values = model.matrix.data[cells] * model.side[legs][leg]
-        (buys := sparse.csc_array((values, row, starts - starts[0]), shape=(len(rows), len(legs)))).sort_indices()
-        return cls(rows[order], columns_of(buys.indptr, buys.indices, buys.data), batches, firsts.astype(np.uint32))
+        cells = uses.values, uses.rows.view(np.int32), uses.starts.view(np.int32)
+        buys = sparse.csc_array(cells, shape=(len(rows), len(series)))
+        buys.sort_indices()
+        return cls(rows[order], cells_of(buys), batches, firsts.astype(np.uint32))
 
 
-def _narrow(row: Integers, leg: Integers) -> Flags:
-    """Of the rows of these cells. A small firm's limit on a whole expiry has few legs, but spans the buckets."""
-    sizes, widest = np.bincount(row), np.zeros(leg.max(initial=0) + 1, dtype=np.int64)
-    np.maximum.at(widest, leg, sizes[row])
-    return np.asarray(np.bincount(row, sizes[row] > _NARROW * widest[leg]) == 0)
+def _uses(model: Model, legs: slice, rows: Integers) -> Columns:
+    """A copy of these legs' columns, with only their rows numbered."""
+    starts = model.matrix.indptr[legs.start : legs.stop + 1]
+    cells, place = slice(starts[0], starts[-1]), np.zeros(len(model.minimum), dtype=np.uint32)
+    place[rows] = np.arange(len(rows))
+    return columns_of(starts - starts[0], place.take(model.matrix.indices[cells]), model.matrix.data[cells])
 
 
-def _batched(series: Integers, row: Integers, all_series: int, all_rows: int) -> tuple[Integers, Integers]:
-    """The batch of each series and of each row, from the cells of narrow rows. Any other row's is past the last."""
-    of_series, of_row = np.full(all_series, all_series), np.full(all_rows, all_series + 1)
-    of_series[series] = series
-    for _ in range(_ROUNDS):
-        np.minimum.at(of_row, row, of_series[series])
-        np.minimum.at(of_series, series, of_row[row])
+def _batched(uses: Columns, series: Integers, is_shared: Flags) -> tuple[Integers, Integers]:
+    """The batch of each series and of each of the group's own narrow rows. Any other row's is past the last."""
+    is_narrow, all_series = (~is_shared).astype(np.int64), series[-1] + 1
+    strike_out_wide_rows(uses, np.bincount(uses.rows, minlength=len(is_shared)), is_narrow)
+    of_series, of_row = np.full(all_series, all_series), np.full(len(is_shared), all_series + 1)
+    spread_labels(uses, series, is_narrow, of_series, of_row)
     labels, batch = np.unique(of_series, return_inverse=True)
     return batch * min(len(labels), _MOST_BATCHES) // len(labels), of_row

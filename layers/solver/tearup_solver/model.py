@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from tearup_solver.cells import reach_of
 from tearup_solver.columns import columns_of
 from tearup_solver.exact import sums_to_within
 from tearup_solver.kernels.arrays import Columns
@@ -48,7 +49,8 @@ class Model:
 
     @cached_property
     def magnitudes(self) -> sparse.csr_array:
-        return abs(self.by_row)
+        rows = self.by_row
+        return sparse.csr_array((np.abs(rows.data), rows.indices, rows.indptr), rows.shape)
 
     @cached_property
     def typical_use(self) -> Floats:
@@ -73,9 +75,12 @@ class Model:
     def dense(self) -> Flags:
         """The rows that cover most of one owner's legs, where it has scores of such, as a range of scenarios gives."""
         rows = self.by_row
+        is_long = 2 * np.diff(rows.indptr) > np.bincount(self.owner)[self.row_owner]
+        if np.bincount(self.row_owner, is_long).max(initial=0) < _FEWEST_DENSE:  # spares a pass over every cell
+            return np.zeros_like(is_long)
         owners = self.owner[rows.indices]
         owner, last_owner = (extreme.reduceat(owners, rows.indptr[:-1]) for extreme in (np.minimum, np.maximum))
-        covers = (owner == last_owner) & (2 * np.diff(rows.indptr) > np.bincount(self.owner)[owner])
+        covers = (owner == last_owner) & is_long
         return np.asarray(covers & (np.bincount(owner, covers)[owner] >= _FEWEST_DENSE))
 
     @cached_property
@@ -94,7 +99,7 @@ class Model:
     @cached_property
     def ranges(self) -> Floats:
         """The least and the most usage of each row, within its limits and its legs' capacities."""
-        most, least = (cells @ self.capacity for cells in (self.by_row.maximum(0), self.by_row.minimum(0)))
+        least, most = reach_of(self.by_row, self.capacity)
         return np.array([np.maximum(self.minimum, least), np.minimum(self.maximum, most)])
 
     @cached_property

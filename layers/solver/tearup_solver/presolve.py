@@ -6,22 +6,21 @@ import numpy as np
 from scipy import sparse
 
 from tearup_solver import clock
+from tearup_solver.cells import cells_of, reach_of
 from tearup_solver.implied import with_implied_limits
+from tearup_solver.kernels.rows import EXACT, cut_to_fit, find_divisors
 from tearup_solver.model import ROUNDING, Model
 from tearup_solver.problem import Flags, Floats, Integers, Legs, Limits, Problem
 
 _MOST_PASSES = 8
 _WORK_PER_CELL = 2e-7
-_EXACT = 2.0**53  # floats hold every whole number below it
 
 
 def presolve(problem: Problem) -> tuple[Model, Integers]:
     """The model of the legs that can trade and the limits that can be broken, and which legs those are."""
     legs, limits = problem.legs, problem.limits
     series = np.unique(legs.series, return_inverse=True)[1]
-    shape = len(limits.minimum), len(series)
-    matrix = sparse.csr_array((limits.value, (limits.row, limits.leg)), shape=shape, dtype=np.float64)
-    matrix.eliminate_zeros()
+    matrix = _matrix_of(limits, len(series))
     capacity, least, most = _usable_capacity(legs, matrix, limits)
     order = np.lexsort((series, legs.group))
     kept = order[capacity[order] > 0]
@@ -64,35 +63,32 @@ def without(model: Model, barred: Flags) -> tuple[Model, Integers]:
     return replace(rest, source_row=model.source_row[rest.source_row], benefit_unit=model.benefit_unit), kept
 
 
+def _matrix_of(limits: Limits, legs: int) -> sparse.csr_array:
+    """Narrow indices make every later pass over the cells quicker."""
+    places = limits.row.astype(np.int32), limits.leg.astype(np.int32)
+    matrix = sparse.csr_array((limits.value, places), shape=(len(limits.minimum), legs), dtype=np.float64)
+    matrix.eliminate_zeros()
+    return matrix
+
+
 def _usable_capacity(legs: Legs, matrix: sparse.csr_array, limits: Limits) -> tuple[Integers, Floats, Floats]:
     """The whole contracts of each leg that fit with all the help that other legs can give, and each row's range."""
-    ups, downs = (
-        sparse.csr_array((clip(matrix.data, 0), matrix.indices, matrix.indptr), matrix.shape)
-        for clip in (np.maximum, np.minimum)
-    )
-    capacity, sizes = legs.closable(), np.diff(matrix.indptr)
+    capacity = legs.closable()
     for passes in range(_MOST_PASSES + 1):
-        least, most = (1 + ROUNDING) * (downs @ capacity), (1 + ROUNDING) * (ups @ capacity)
-        room = np.where(
-            matrix.data > 0, np.repeat(limits.maximum - least, sizes), np.repeat(limits.minimum - most, sizes)
-        )
-        fit = (1 + ROUNDING) * room / matrix.data
-        cells = np.flatnonzero(fit < capacity[matrix.indices])
-        if not cells.size or passes == _MOST_PASSES:
+        least, most = (1 + ROUNDING) * reach_of(matrix, capacity)
+        rise, fall = (1 + ROUNDING) * (limits.maximum - least), (1 + ROUNDING) * (limits.minimum - most)
+        if passes == _MOST_PASSES or not cut_to_fit(cells_of(matrix), rise, fall, capacity):
             break
-        np.minimum.at(capacity, matrix.indices[cells], fit[cells].astype(np.int64))
         capacity = replace(legs, capacity=capacity).closable()
     return capacity, least, most
 
 
 def _on_the_grid(matrix: sparse.csr_array, minimum: Floats, maximum: Floats) -> tuple[Floats, Floats]:
     """A row of whole numbers sums to a multiple of their greatest common divisor, so its limits come in to one."""
-    firsts = matrix.indptr[:-1]
-    is_whole = (np.abs(matrix.data) < _EXACT) & (matrix.data == np.rint(matrix.data))
-    step = np.gcd.reduceat(np.abs(np.where(is_whole, matrix.data, 1)).astype(np.int64), firsts)
-    on_grid = np.logical_and.reduceat(is_whole, firsts)
+    step = np.empty(len(minimum), dtype=np.int64)
+    find_divisors(cells_of(matrix), step)
 
     def inwards(limit: Floats) -> Floats:
-        return limit - np.fmod(np.where(on_grid & (np.abs(limit) < _EXACT), limit, 0), step)
+        return limit - np.fmod(np.where((step > 0) & (np.abs(limit) < EXACT), limit, 0), np.maximum(step, 1))
 
     return inwards(minimum), inwards(maximum)

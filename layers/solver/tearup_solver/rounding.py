@@ -3,6 +3,7 @@
 import numpy as np
 
 from tearup_solver.model import Model
+from tearup_solver.ordering import order_in_series
 from tearup_solver.problem import Floats, Integers
 
 
@@ -11,7 +12,9 @@ def rounded(model: Model, quantity: Floats) -> Integers:
     bought = model.side * quantity
     whole = np.floor(bought + 1e-6)
     short = model.net - model.per_series(whole)
-    rounded_up = model.rank_in_series(whole - bought) < short[model.series]
+    firsts = np.flatnonzero(np.diff(model.series, prepend=-1))
+    rounded_up = np.empty(model.size, dtype=np.bool_)
+    rounded_up[order_in_series(model, whole - bought)] = np.arange(model.size) < (firsts + short)[model.series]
     nearest = np.clip(model.side * (whole + rounded_up), 0, model.capacity).astype(np.int64)
     # A relaxation that was cut short may be too far out of balance for rounding to mend.
     unbalanced = model.per_series(model.side * nearest) != model.net

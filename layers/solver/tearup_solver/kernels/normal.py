@@ -7,7 +7,6 @@ import numpy as np
 from tearup_solver.kernels.arrays import Columns, Floats, Indices, Table
 from tearup_solver.kernels.cholesky import tile_products
 from tearup_solver.kernels.columns import gather
-from tearup_solver.native.calling import kernel
 
 _NEGLIGIBLE = 1e-7  # of a series' freedom: the square of such a share changes nothing
 _DWARFED = 1e-2  # of it: with less in the other legs, the freest would cancel with itself
@@ -30,14 +29,12 @@ class Scratch(NamedTuple):
     panel: Table  # a column for each of some series, in fours, and a row for each row and three to spare
 
 
-@kernel
 def clear(out: Table, firsts: Indices) -> None:
     """Zeroes each row from its first column to the diagonal."""
     for row in range(len(out)):
         out[row, firsts[row] : row + 1] = 0.0
 
 
-@kernel
 def add_batch(buys: Columns, batch: Batch, freedom: Floats, out: Table, scratch: Scratch) -> None:
     """Adds to the lower triangle of `out` the covariance of the limits' usage, if legs vary by their `freedom`.
 
