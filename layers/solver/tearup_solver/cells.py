@@ -11,14 +11,14 @@ from tearup_solver.kernels.rows import sum_each_way
 from tearup_solver.problem import Floats, Integers
 
 
-def cells_of(matrix: sparse.csr_array | sparse.csc_array) -> Columns:
+def cells_of(matrix: sparse.csc_array) -> Columns:
     """They may share the matrix's memory."""
     return Columns(_unsigned(matrix.indptr), _unsigned(matrix.indices), np.ascontiguousarray(matrix.data, np.float64))
 
 
-def reach_of(matrix: sparse.csr_array, capacity: Integers) -> Floats:
+def reach_of(matrix: sparse.csc_array, capacity: Integers) -> Floats:
     """The least and the most usage of each row, within its legs' capacities."""
-    reach = np.empty((2, matrix.shape[0]))
+    reach = np.zeros((2, matrix.shape[0]))
     sum_each_way(cells_of(matrix), capacity.astype(np.float64), reach[0], reach[1])
     return reach
 

@@ -99,7 +99,7 @@ class Model:
     @cached_property
     def ranges(self) -> Floats:
         """The least and the most usage of each row, within its limits and its legs' capacities."""
-        least, most = reach_of(self.by_row, self.capacity)
+        least, most = reach_of(self.matrix, self.capacity)
         return np.array([np.maximum(self.minimum, least), np.minimum(self.maximum, most)])
 
     @cached_property

@@ -8,18 +8,18 @@ from scipy import sparse
 from tearup_solver import clock
 from tearup_solver.cells import cells_of, reach_of
 from tearup_solver.implied import with_implied_limits
-from tearup_solver.kernels.rows import EXACT, cut_to_fit, find_divisors
+from tearup_solver.kernels.rows import EXACT, cut_to_fit, find_divisors, find_largest
 from tearup_solver.model import ROUNDING, Model
-from tearup_solver.problem import Flags, Floats, Integers, Legs, Limits, Problem
+from tearup_solver.problem import Flags, Floats, Integers, Legs, Limits, Problem, buys_and_sells
 
 _MOST_PASSES = 8
-_WORK_PER_CELL = 2e-7
+_WORK_PER_CELL = 1.2e-7
 
 
 def presolve(problem: Problem) -> tuple[Model, Integers]:
     """The model of the legs that can trade and the limits that can be broken, and which legs those are."""
-    legs, limits = problem.legs, problem.limits
-    series = np.unique(legs.series, return_inverse=True)[1]
+    series = _renumbered(problem.legs.series)
+    legs, limits = replace(problem.legs, series=series), problem.limits
     matrix = _matrix_of(limits, len(series))
     capacity, least, most = _usable_capacity(legs, matrix, limits)
     order = np.lexsort((series, legs.group))
@@ -28,11 +28,13 @@ def presolve(problem: Problem) -> tuple[Model, Integers]:
     minimum = np.where(least < limits.minimum, limits.minimum, -np.inf)
     maximum = np.where(most > limits.maximum, limits.maximum, np.inf)
     rows = np.flatnonzero(np.isfinite(minimum) | np.isfinite(maximum))
-    matrix = matrix[rows][:, kept]
+    matrix = matrix[:, kept][rows]
     minimum, maximum = _on_the_grid(matrix, minimum[rows], maximum[rows])
     # A power of two changes no digit, so the scaled row is exactly the row given.
-    scale = 2.0 ** -np.ceil(np.log2(np.maximum.reduceat(np.abs(matrix.data), matrix.indptr[:-1])))
-    matrix.data *= np.repeat(scale, np.diff(matrix.indptr))
+    largest = np.zeros(len(rows))
+    find_largest(cells_of(matrix), largest)
+    scale = 2.0 ** -np.ceil(np.log2(largest))
+    matrix.data *= scale[matrix.indices]
 
     starts = np.diff(series[kept], prepend=-1) != 0
     model = Model(
@@ -40,9 +42,9 @@ def presolve(problem: Problem) -> tuple[Model, Integers]:
         side=legs.side[kept],
         capacity=capacity[kept],
         benefit=legs.benefit[kept].astype(np.float64),
-        owner=np.unique(legs.owner[kept], return_inverse=True)[1],
-        group=np.unique(legs.group[kept], return_inverse=True)[1],
-        matrix=matrix.tocsc(),
+        owner=_renumbered(legs.owner[kept]),
+        group=_renumbered(legs.group[kept]),
+        matrix=matrix,
         minimum=minimum * scale,
         maximum=maximum * scale,
         net=np.zeros(starts.sum(), dtype=np.int64),
@@ -63,29 +65,42 @@ def without(model: Model, barred: Flags) -> tuple[Model, Integers]:
     return replace(rest, source_row=model.source_row[rest.source_row], benefit_unit=model.benefit_unit), kept
 
 
-def _matrix_of(limits: Limits, legs: int) -> sparse.csr_array:
+def _renumbered(labels: Integers) -> Integers:
+    """From zero, in the same order. Counting small labels is quicker than sorting them."""
+    if len(labels) and labels.min() >= 0 and labels.max() <= len(labels):
+        return np.asarray(np.cumsum(np.bincount(labels) > 0)[labels] - 1)
+    return np.unique(labels, return_inverse=True)[1]
+
+
+def _matrix_of(limits: Limits, legs: int) -> sparse.csc_array:
     """Narrow indices make every later pass over the cells quicker."""
     places = limits.row.astype(np.int32), limits.leg.astype(np.int32)
-    matrix = sparse.csr_array((limits.value, places), shape=(len(limits.minimum), legs), dtype=np.float64)
+    matrix = sparse.csc_array((limits.value, places), shape=(len(limits.minimum), legs), dtype=np.float64)
     matrix.eliminate_zeros()
     return matrix
 
 
-def _usable_capacity(legs: Legs, matrix: sparse.csr_array, limits: Limits) -> tuple[Integers, Floats, Floats]:
+def _usable_capacity(legs: Legs, matrix: sparse.csc_array, limits: Limits) -> tuple[Integers, Floats, Floats]:
     """The whole contracts of each leg that fit with all the help that other legs can give, and each row's range."""
-    capacity = legs.closable()
+    capacity = _closable(legs, legs.capacity)
     for passes in range(_MOST_PASSES + 1):
         least, most = (1 + ROUNDING) * reach_of(matrix, capacity)
         rise, fall = (1 + ROUNDING) * (limits.maximum - least), (1 + ROUNDING) * (limits.minimum - most)
         if passes == _MOST_PASSES or not cut_to_fit(cells_of(matrix), rise, fall, capacity):
             break
-        capacity = replace(legs, capacity=capacity).closable()
+        capacity = _closable(legs, capacity)
     return capacity, least, most
 
 
-def _on_the_grid(matrix: sparse.csr_array, minimum: Floats, maximum: Floats) -> tuple[Floats, Floats]:
+def _closable(legs: Legs, capacity: Integers) -> Integers:
+    """As `Legs.closable`, for series that are numbered from zero already."""
+    bought, sold = buys_and_sells(legs.series, legs.side, capacity)[:, legs.series]
+    return np.asarray(np.minimum(capacity, np.where(legs.side > 0, sold, bought)), dtype=np.int64)
+
+
+def _on_the_grid(matrix: sparse.csc_array, minimum: Floats, maximum: Floats) -> tuple[Floats, Floats]:
     """A row of whole numbers sums to a multiple of their greatest common divisor, so its limits come in to one."""
-    step = np.empty(len(minimum), dtype=np.int64)
+    step = np.zeros(len(minimum), dtype=np.int64)
     find_divisors(cells_of(matrix), step)
 
     def inwards(limit: Floats) -> Floats:
