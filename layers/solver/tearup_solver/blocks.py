@@ -54,7 +54,9 @@ class Blocks:
         ends = _starts(len(rows) ** 2 for rows in model.rows_by_group)
         factors = np.zeros(ends[-1])
         self._blocks = crew.each(
-            lambda number, own: _Block(model, number, self._shared, own), range(len(ends)), np.split(factors, ends[1:-1])
+            lambda number, own: _Block(model, number, self._shared, own),
+            range(len(ends)),
+            np.split(factors, ends[1:-1]),
         )
         self._stack = Stack(
             factors,

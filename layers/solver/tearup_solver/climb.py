@@ -11,6 +11,7 @@ from tearup_solver.deadline import Deadline
 from tearup_solver.dive import dive
 from tearup_solver.guide import Guide, Relaxer, no_guide
 from tearup_solver.model import Model
+from tearup_solver.nudging import can_nudge, nudged
 from tearup_solver.pace import SHARE_TO_RELAX, Pace, haste
 from tearup_solver.problem import Flags, Relaxation, Stage
 from tearup_solver.repair import Repair
@@ -43,9 +44,11 @@ class Climb:
         self._best.enter(Stage.RELAXING)
         pace = Pace(model)
         if pace.fits(deadline):
-            relaxer = Relaxer(model, self._crew, haste=haste(deadline))
-            self._follow(relaxer.cushioned(deadline.share(SHARE_TO_RELAX), pace.spare_steps))
+            hurry = haste(deadline)
+            relaxer, will_nudge = Relaxer(model, self._crew, haste=hurry), hurry > 0 and can_nudge(model)
+            self._follow(relaxer.cushioned(deadline.share(SHARE_TO_RELAX), pace.spare_steps, will_nudge=will_nudge))
             if self.guide.is_usable:
+                self.guide = nudged(model, self.guide, deadline) if will_nudge else self.guide
                 self._from_the_relaxation(relaxer, deadline)
                 return
         self._best.enter(Stage.REPAIRING)

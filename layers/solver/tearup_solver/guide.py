@@ -16,6 +16,7 @@ from tearup_solver.problem import Floats, Integers
 _EXACT, _NEAR, _HASTY = 1e-6, 1e-4, 2e-3  # shares of the optimum
 _GOOD_ENOUGH = 1e-3  # when the steps run out
 _MOST_STEPS, _FEWEST_STEPS, _MOST_TO_LAND = 80, 6, 5
+_FEWEST_TO_NUDGE = 4  # steps: an earlier one must be drawn in to almost no trades
 _SHARE_FOR_CBC = 0.65  # of the time, as its steps cannot be timed
 _SLIP = 0.5  # typical contracts, by which a rough guide may miss a limit or a balance
 
@@ -26,7 +27,7 @@ class Guide:
     row_prices: Floats
     leg_prices: Floats  # the benefit lost for each contract that a leg strays from its quantity
     is_optimal: bool
-    is_rough: bool = False  # it ended early for want of time, but within the limits
+    is_rough: bool = False  # it ended early for want of time, but near enough to the limits to repair
 
     @property
     def is_usable(self) -> bool:
@@ -66,14 +67,15 @@ class Relaxer:
         self._accuracy = _NEAR * (_HASTY / _NEAR) ** haste
         self._answer: tuple[Floats, Floats] | None = None
 
-    def cushioned(self, deadline: Deadline, spare_steps: float = 0) -> Guide:
+    def cushioned(self, deadline: Deadline, spare_steps: float = 0, *, will_nudge: bool = False) -> Guide:
         """A little short of the optimum, with some room in every limit.
 
         It leaves time for about `spare_steps` of its own steps, at their latest pace, if need be by ending rough.
+        For a caller that `will_nudge` the quantities, that need not be within the limits.
         """
         if not self._interior:
             return self.exact(deadline.share(_SHARE_FOR_CBC) if spare_steps else deadline)
-        return _converged(self._model, self._interior, self._accuracy, deadline, spare_steps)
+        return _converged(self._model, self._interior, self._accuracy, deadline, spare_steps, will_nudge=will_nudge)
 
     def exact(self, deadline: Deadline) -> Guide:
         """It takes about half as long after `cushioned`."""
@@ -89,16 +91,26 @@ class Relaxer:
         return Guide.at(self._model, *self._answer, is_optimal=True) if self._answer else no_guide(self._model)
 
 
-def _converged(model: Model, interior: Interior, accuracy: float, deadline: Deadline, spare_steps: float = 0) -> Guide:
+def _converged(
+    model: Model,
+    interior: Interior,
+    accuracy: float,
+    deadline: Deadline,
+    spare_steps: float = 0,
+    *,
+    will_nudge: bool = False,
+) -> Guide:
     """Once time is short, its steps seek only to come within the limits. It ends at once if that is hopeless."""
     quantity, row_prices, error = np.zeros(model.size), np.zeros(len(model.minimum)), np.inf
     seconds: list[float] = []
     landing_steps, is_rough = 0, False
+    fewest_steps = _FEWEST_TO_NUDGE if will_nudge else _FEWEST_STEPS
     while len(seconds) < _MOST_STEPS and error >= accuracy and not deadline.passed:
-        wanted = spare_steps + max(_FEWEST_STEPS - len(seconds), 0) if spare_steps and len(seconds) > 1 else 0
-        if is_late := bool(wanted) and deadline.left < wanted * float(np.median(seconds[1:][-3:])):
+        wanted = spare_steps + max(fewest_steps - len(seconds), 0) if spare_steps and len(seconds) > 1 else 0
+        is_late = bool(wanted) and deadline.left < wanted * float(np.median(seconds[1:][-3:]))
+        if is_late:
             is_rough, landing_steps = _fits(model, quantity), landing_steps + 1
-            if is_rough or len(seconds) < _FEWEST_STEPS or landing_steps > _MOST_TO_LAND:
+            if is_rough or will_nudge or len(seconds) < fewest_steps or landing_steps > _MOST_TO_LAND:
                 break
         watch = Deadline(np.inf)
         with np.errstate(all="ignore"):  # where not even fractions fit, the prices grow without end
@@ -108,6 +120,7 @@ def _converged(model: Model, interior: Interior, accuracy: float, deadline: Dead
         quantity, row_prices = interior.quantity, interior.row_prices
         error = max(shortfall / (abs(model.worth(quantity)) + model.benefit_unit), interior.infeasibility)
         seconds.append(watch.spent)
+    is_rough = is_rough or (will_nudge and len(seconds) >= _FEWEST_TO_NUDGE)
     guide = Guide.at(model, quantity, row_prices, is_optimal=error < max(_GOOD_ENOUGH, accuracy))
     return replace(guide, is_rough=is_rough and not guide.is_optimal)
 

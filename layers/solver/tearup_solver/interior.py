@@ -27,6 +27,7 @@ _PER_SHARER, _PER_DENSE_SHARER = 0.07, 0.01  # more, for each group in a limit. 
 _MARGIN, _MOST_MARGIN = 0.25, 0.4  # of a typical contract's use, and of the limit: kept back where groups share it
 _HASTY_MARGIN, _HASTY_SHARED_MARGIN, _MOST_HASTY_MARGIN = 8.0, 100.0, 0.8  # the same, with little time to repair
 _FIRST_PUSH = 300  # far from every bound, so that the few very large positions do not hold the first steps back
+_HASTY_PUSH = 30  # the early steps then have more benefit, in case they are the last
 
 
 class Interior:
@@ -43,7 +44,9 @@ class Interior:
         high = np.append(model.capacity, limits[1] - margins[1] + _LEAST_WIDTH)
         room = np.tile((high - self._low) / 2, (2, 1))
         benefit = np.append(model.benefit / self._unit, np.zeros(len(reach)))
-        pushes = _FIRST_PUSH * np.mean(model.capacity) / room + np.maximum([-benefit, benefit], 0)
+        pushes = (_HASTY_PUSH if haste else _FIRST_PUSH) * np.mean(model.capacity) / room + np.maximum(
+            [-benefit, benefit], 0
+        )
         self._point = Point(room, pushes, np.append(np.zeros(model.size), _cushions(model, roomier)))
         self._row_prices, self._series_prices = np.zeros(len(reach)), np.zeros(len(model.net))
         self._before_cushions: Interior | None = None

@@ -19,7 +19,7 @@ from tearup_solver.problem import Floats
 Result = TypeVar("Result")
 
 _FEWEST_LEGS = 8_000  # in a slab: fewer take less time than it does to wake a thread
-_WORK, _WORK_PER_LEG, _WORK_PER_CELL = 3e-4, 1.5e-8, 1.5e-9  # for a direction, and its part of the rest of a step
+_WORK, _WORK_PER_LEG, _WORK_PER_CELL = 3e-4, 2.2e-8, 2e-9  # for a direction, and its part of the rest of a step
 
 
 class Direction(NamedTuple):

@@ -7,14 +7,16 @@ import numpy as np
 
 from tearup_solver.deadline import Deadline
 from tearup_solver.model import Model
+from tearup_solver.nudging import can_nudge
 
 SHARE_TO_RELAX = 0.9  # of the time left, at most
-_STEPS_TO_RELAX, _FEWEST_TO_REPAIR = 18, 1.5
-_STEPS_PER_HALVING = 25  # more to repair, if the average limit is half as wide as a contract
+_STEPS_TO_RELAX, _FEWEST_TO_REPAIR = 16, 3.5
+_STEPS_TO_NUDGE_FROM = 8  # with the set-up: from then on the whole model has more benefit than waves would
+_STEPS_PER_HALVING = 40  # more to repair, if the average limit is half as wide as a contract
 _SAFETY = 1.5  # repairing ends in time even if the machine then slows by so much
-_STEPS_TO_PRESOLVE = 4.5
+_STEPS_TO_PRESOLVE = 5
 _OVERHEAD = 1500  # legs that take as long as a relaxation's fixed work
-_HURRIED, _UNHURRIED = 7, 14  # the time left, over that which the presolve took
+_HURRIED, _UNHURRIED = 12, 25  # the time left, over that which the presolve took
 
 
 def haste(deadline: Deadline) -> float:
@@ -27,6 +29,7 @@ class Pace:
 
     def __init__(self, model: Model) -> None:
         self._size, self._step_seconds = model.size, 0.0
+        self._fewest_to_relax = _STEPS_TO_NUDGE_FROM if can_nudge(model) else _STEPS_TO_RELAX
         narrowness = float(model.narrowness.sum()) / max(len(model.minimum), 1)
         self._steps_to_repair = self._fewest_to_repair = _FEWEST_TO_REPAIR + _STEPS_PER_HALVING * narrowness
 
@@ -40,7 +43,7 @@ class Pace:
 
     def fits(self, deadline: Deadline) -> bool:
         """Whether the whole model is worth trying, to judge by the time that its presolve took."""
-        return deadline.left > deadline.spent / _STEPS_TO_PRESOLVE * (_STEPS_TO_RELAX + self.spare_steps)
+        return deadline.left > deadline.spent / _STEPS_TO_PRESOLVE * (self._fewest_to_relax + self.spare_steps)
 
     def note(self, part: Model, relaxing_seconds: float, repairing_seconds: float) -> None:
         self._step_seconds = relaxing_seconds / _STEPS_TO_RELAX * (self._size + _OVERHEAD) / (part.size + _OVERHEAD)

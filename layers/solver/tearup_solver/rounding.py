@@ -4,7 +4,9 @@ import numpy as np
 
 from tearup_solver.model import Model
 from tearup_solver.ordering import order_in_series
-from tearup_solver.problem import Floats, Integers
+from tearup_solver.problem import Floats, Integers, buys_and_sells
+
+_LEFT_OUTSIDE = 0.1  # of the limits: so few can be mended at less cost than drawing every leg in for them
 
 
 def rounded(model: Model, quantity: Floats) -> Integers:
@@ -19,3 +21,14 @@ def rounded(model: Model, quantity: Floats) -> Integers:
     # A relaxation that was cut short may be too far out of balance for rounding to mend.
     unbalanced = model.per_series(model.side * nearest) != model.net
     return np.where(unbalanced[model.series], 0, nearest)
+
+
+def drawn_in(model: Model, quantity: Floats) -> Floats:
+    """Towards no trades, which must be valid, until buys equal sells and nearly every limit is met."""
+    totals = buys_and_sells(model.series, model.side, quantity)
+    shares = np.divide(totals.min(axis=0), totals, out=np.zeros_like(totals), where=totals > 0)
+    balanced = quantity * shares[(model.side < 0).astype(np.int64), model.series]
+    usage = model.by_row @ balanced
+    allowed = np.clip(usage, model.minimum - model.typical_use, model.maximum + model.typical_use)
+    fitting = np.divide(allowed, usage, out=np.ones_like(usage), where=allowed != usage)
+    return np.asarray(balanced * np.quantile(np.append(fitting, 1), _LEFT_OUTSIDE))

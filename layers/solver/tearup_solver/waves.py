@@ -14,6 +14,7 @@ from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Guide, Relaxer, no_guide
 from tearup_solver.model import Model
+from tearup_solver.nudging import can_nudge, nudged
 from tearup_solver.pace import SHARE_TO_RELAX, Pace
 from tearup_solver.problem import Integers
 from tearup_solver.repair import Repair
@@ -46,11 +47,13 @@ class Waves:
         part = self._rationed(part, rows)
         may_wait = bool(self._pace.seconds) and taken > self._crew.size
         spare_steps = self._pace.spare_steps if may_wait else 0
-        guide = Relaxer(part, self._crew, haste=1.0).cushioned(deadline.share(SHARE_TO_RELAX), spare_steps)
+        relaxer, will_nudge = Relaxer(part, self._crew, haste=1.0), can_nudge(part)
+        guide = relaxer.cushioned(deadline.share(SHARE_TO_RELAX), spare_steps, will_nudge=will_nudge)
         if may_wait and not guide.is_usable:
             self._pace.slow_down()
             return
         relaxing_seconds, guide = watch.spent, guide if guide.is_usable else no_guide(part)
+        guide = nudged(part, guide, deadline) if will_nudge and guide.is_usable else guide
         repair = Repair(part, guide, self._crew, self._seed)
         is_ready = repair.mend_groups(np.ones(len(part.legs_by_group), dtype=np.bool_), deadline)
         self._pace.note(part, relaxing_seconds, watch.spent - relaxing_seconds)
@@ -82,7 +85,7 @@ class Waves:
         self, part: Model, legs: Integers, rows: Integers, guide: Guide, quantity: Integers, deadline: Deadline
     ) -> None:
         self.quantity[legs] = quantity
-        if not guide.is_usable:  # from no trades, it has all the way to climb
+        if not guide.is_usable and not deadline.passed:  # from no trades, it has all the way to climb
             walk = Walk(part, guide, quantity, np.zeros(part.size, dtype=np.bool_), self._crew, self._seed)
             Cooler(walk, guide, lambda found: self.quantity.put(legs, found), self._seed).cool_once(deadline)
         self._guide.quantity[legs], self._guide.leg_prices[legs] = guide.quantity, guide.leg_prices
