@@ -16,7 +16,6 @@ from tearup_solver.problem import Floats, Integers
 _EXACT, _NEAR, _HASTY = 1e-6, 1e-4, 2e-3  # shares of the optimum
 _GOOD_ENOUGH = 1e-3  # when the steps run out
 _MOST_STEPS, _FEWEST_STEPS, _MOST_TO_LAND = 80, 6, 5
-_FEWEST_TO_NUDGE = 4  # steps: an earlier one must be drawn in to almost no trades
 _SHARE_FOR_CBC = 0.65  # of the time, as its steps cannot be timed
 _SLIP = 0.5  # typical contracts, by which a rough guide may miss a limit or a balance
 
@@ -100,17 +99,18 @@ def _converged(
     *,
     will_nudge: bool = False,
 ) -> Guide:
-    """Once time is short, its steps seek only to come within the limits. It ends at once if that is hopeless."""
+    """Once time is short, its steps seek only to come within the limits. It ends at once if that is hopeless,
+    or if nudging will see to it.
+    """
     quantity, row_prices, error = np.zeros(model.size), np.zeros(len(model.minimum)), np.inf
     seconds: list[float] = []
     landing_steps, is_rough = 0, False
-    fewest_steps = _FEWEST_TO_NUDGE if will_nudge else _FEWEST_STEPS
     while len(seconds) < _MOST_STEPS and error >= accuracy and not deadline.passed:
-        wanted = spare_steps + max(fewest_steps - len(seconds), 0) if spare_steps and len(seconds) > 1 else 0
+        wanted = spare_steps + max(_FEWEST_STEPS - len(seconds), 0) if spare_steps and len(seconds) > 1 else 0
         is_late = bool(wanted) and deadline.left < wanted * float(np.median(seconds[1:][-3:]))
         if is_late:
             is_rough, landing_steps = _fits(model, quantity), landing_steps + 1
-            if is_rough or will_nudge or len(seconds) < fewest_steps or landing_steps > _MOST_TO_LAND:
+            if is_rough or will_nudge or len(seconds) < _FEWEST_STEPS or landing_steps > _MOST_TO_LAND:
                 break
         watch = Deadline(np.inf)
         with np.errstate(all="ignore"):  # where not even fractions fit, the prices grow without end
@@ -120,7 +120,7 @@ def _converged(
         quantity, row_prices = interior.quantity, interior.row_prices
         error = max(shortfall / (abs(model.worth(quantity)) + model.benefit_unit), interior.infeasibility)
         seconds.append(watch.spent)
-    is_rough = is_rough or (will_nudge and len(seconds) >= _FEWEST_TO_NUDGE)
+    is_rough = is_rough or (will_nudge and len(seconds) >= _FEWEST_STEPS)
     guide = Guide.at(model, quantity, row_prices, is_optimal=error < max(_GOOD_ENOUGH, accuracy))
     return replace(guide, is_rough=is_rough and not guide.is_optimal)
 

@@ -22,7 +22,7 @@ def with_implied_limits(model: Model) -> Model:
     is_open = (narrow < _MOST_ROOM) & (wide > _LOPSIDED * narrow)
     way = np.where(below < above, 1.0, -1.0)
     minimum, maximum = model.minimum.copy(), model.maximum.copy()
-    for row in np.flatnonzero(is_open):
+    for row in np.flatnonzero(is_open).tolist():
         weights = _summing_to_zero(model, row, way * is_open) if is_open[row] else {}
         rows, sizes = np.array(list(weights), dtype=np.int64), np.abs(list(weights.values()))
         most = np.nextafter(fsum(sizes * narrow[rows]), np.inf) / sizes * narrow[rows].any()

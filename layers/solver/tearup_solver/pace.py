@@ -10,13 +10,13 @@ from tearup_solver.model import Model
 from tearup_solver.nudging import can_nudge
 
 SHARE_TO_RELAX = 0.9  # of the time left, at most
-_STEPS_TO_RELAX, _FEWEST_TO_REPAIR = 16, 3.5
-_STEPS_TO_NUDGE_FROM = 8  # with the set-up: from then on the whole model has more benefit than waves would
+_STEPS_TO_RELAX, _FEWEST_TO_REPAIR = 16, 2.5
+_STEPS_TO_NUDGE_FROM = 9  # with the set-up: from then on the whole model has more benefit than waves would
 _STEPS_PER_HALVING = 40  # more to repair, if the average limit is half as wide as a contract
 _SAFETY = 1.5  # repairing ends in time even if the machine then slows by so much
-_STEPS_TO_PRESOLVE = 5
+_STEPS_TO_PRESOLVE = 4
 _OVERHEAD = 1500  # legs that take as long as a relaxation's fixed work
-_HURRIED, _UNHURRIED = 12, 25  # the time left, over that which the presolve took
+_HURRIED, _UNHURRIED = 10, 20  # the time left, over that which the presolve took
 
 
 def haste(deadline: Deadline) -> float:

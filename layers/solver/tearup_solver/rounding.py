@@ -4,7 +4,7 @@ import numpy as np
 
 from tearup_solver.model import Model
 from tearup_solver.ordering import order_in_series
-from tearup_solver.problem import Floats, Integers, buys_and_sells
+from tearup_solver.problem import Floats, Integers
 
 _LEFT_OUTSIDE = 0.1  # of the limits: so few can be mended at less cost than drawing every leg in for them
 
@@ -25,7 +25,7 @@ def rounded(model: Model, quantity: Floats) -> Integers:
 
 def drawn_in(model: Model, quantity: Floats) -> Floats:
     """Towards no trades, which must be valid, until buys equal sells and nearly every limit is met."""
-    totals = buys_and_sells(model.series, model.side, quantity)
+    totals = np.array([model.per_series(quantity * (model.side == way)) for way in (1, -1)])
     shares = np.divide(totals.min(axis=0), totals, out=np.zeros_like(totals), where=totals > 0)
     balanced = quantity * shares[(model.side < 0).astype(np.int64), model.series]
     usage = model.by_row @ balanced
