@@ -11,11 +11,12 @@ from tearup_solver.deadline import Deadline
 from tearup_solver.dive import dive
 from tearup_solver.guide import Guide, Relaxer, no_guide
 from tearup_solver.model import Model
-from tearup_solver.nudging import can_nudge, nudged
+from tearup_solver.nudging import can_nudge
 from tearup_solver.pace import SHARE_TO_RELAX, Pace, haste
 from tearup_solver.problem import Flags, Relaxation, Stage
 from tearup_solver.repair import Repair
 from tearup_solver.retreat import retreat
+from tearup_solver.settling import settled
 from tearup_solver.walk import Walk
 from tearup_solver.waves import Waves
 
@@ -46,9 +47,15 @@ class Climb:
         if pace.fits(deadline):
             hurry = haste(deadline)
             relaxer, will_nudge = Relaxer(model, self._crew, haste=hurry), hurry > 0 and can_nudge(model)
-            self._follow(relaxer.cushioned(deadline.share(SHARE_TO_RELAX), pace.spare_steps, will_nudge=will_nudge))
+            if not hurry or not pace.is_hopeless(relaxer.timed_step(), deadline):
+                relaxing = deadline.share(SHARE_TO_RELAX)
+                self._follow(relaxer.cushioned(relaxing, pace.spare_steps, will_nudge=will_nudge))
             if self.guide.is_usable:
-                self.guide = nudged(model, self.guide, deadline) if will_nudge else self.guide
+                if will_nudge:
+                    self.guide, quantity = settled(model, self.guide, self._crew, self._seed(), deadline)
+                    self._best.offer(quantity)
+                    if deadline.passed and self._best.benefit:
+                        return
                 self._from_the_relaxation(relaxer, deadline)
                 return
         self._best.enter(Stage.REPAIRING)

@@ -1,5 +1,6 @@
 """Fractional quantities and prices on the limits, from which the search for whole quantities sets out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -12,11 +13,13 @@ from tearup_solver.deadline import Deadline
 from tearup_solver.interior import Interior
 from tearup_solver.model import Model
 from tearup_solver.problem import Floats, Integers
+from tearup_solver.rounding import share_that_fits
 
 _EXACT, _NEAR, _HASTY = 1e-6, 1e-4, 2e-3  # shares of the optimum
 _GOOD_ENOUGH = 1e-3  # when the steps run out
 _MOST_STEPS, _FEWEST_STEPS, _MOST_TO_LAND = 80, 6, 5
 _SHARE_FOR_CBC = 0.65  # of the time, as its steps cannot be timed
+_NEARLY_ALL = 0.9  # of the quantities: if more would be lost in drawing them in, another step is worth its time
 _SLIP = 0.5  # typical contracts, by which a rough guide may miss a limit or a balance
 
 
@@ -64,6 +67,7 @@ class Relaxer:
         self._model = model
         self._interior = Interior(model, equations, crew, roomier, haste) if equations else None
         self._accuracy = _NEAR * (_HASTY / _NEAR) ** haste
+        self._seconds: list[float] = []  # of each step that was taken to time it
         self._answer: tuple[Floats, Floats] | None = None
 
     def cushioned(self, deadline: Deadline, spare_steps: float = 0, *, will_nudge: bool = False) -> Guide:
@@ -74,7 +78,20 @@ class Relaxer:
         """
         if not self._interior:
             return self.exact(deadline.share(_SHARE_FOR_CBC) if spare_steps else deadline)
-        return _converged(self._model, self._interior, self._accuracy, deadline, spare_steps, will_nudge=will_nudge)
+        return _converged(
+            self._model, self._interior, self._accuracy, deadline, spare_steps, self._seconds, will_nudge=will_nudge
+        )
+
+    def timed_step(self) -> float:
+        """Takes the first two steps, and returns the seconds of the quicker. Zero if its steps cannot be timed."""
+        if not self._interior:
+            return 0.0
+        for _ in range(2):
+            watch = Deadline(np.inf)
+            with np.errstate(all="ignore"):
+                self._interior.step()
+            self._seconds.append(watch.spent)
+        return min(self._seconds)
 
     def exact(self, deadline: Deadline) -> Guide:
         """It takes about half as long after `cushioned`."""
@@ -96,21 +113,21 @@ def _converged(
     accuracy: float,
     deadline: Deadline,
     spare_steps: float = 0,
+    taken: Sequence[float] = (),
     *,
     will_nudge: bool = False,
 ) -> Guide:
-    """Once time is short, its steps seek only to come within the limits. It ends at once if that is hopeless,
-    or if nudging will see to it.
-    """
+    """Once time is short, its steps seek only to come within the limits. It ends at once if that is hopeless."""
     quantity, row_prices, error = np.zeros(model.size), np.zeros(len(model.minimum)), np.inf
-    seconds: list[float] = []
+    seconds = list(taken)  # of each step
     landing_steps, is_rough = 0, False
     while len(seconds) < _MOST_STEPS and error >= accuracy and not deadline.passed:
         wanted = spare_steps + max(_FEWEST_STEPS - len(seconds), 0) if spare_steps and len(seconds) > 1 else 0
         is_late = bool(wanted) and deadline.left < wanted * float(np.median(seconds[1:][-3:]))
         if is_late:
-            is_rough, landing_steps = _fits(model, quantity), landing_steps + 1
-            if is_rough or will_nudge or len(seconds) < _FEWEST_STEPS or landing_steps > _MOST_TO_LAND:
+            is_rough = share_that_fits(model, quantity) > _NEARLY_ALL if will_nudge else _fits(model, quantity)
+            landing_steps += 1
+            if is_rough or len(seconds) < _FEWEST_STEPS or landing_steps > _MOST_TO_LAND:
                 break
         watch = Deadline(np.inf)
         with np.errstate(all="ignore"):  # where not even fractions fit, the prices grow without end
@@ -120,7 +137,8 @@ def _converged(
         quantity, row_prices = interior.quantity, interior.row_prices
         error = max(shortfall / (abs(model.worth(quantity)) + model.benefit_unit), interior.infeasibility)
         seconds.append(watch.spent)
-    is_rough = is_rough or (will_nudge and len(seconds) >= _FEWEST_STEPS)
+    is_cut_short = landing_steps > 0 or deadline.passed
+    is_rough = is_rough or (will_nudge and is_cut_short and len(seconds) >= _FEWEST_STEPS)
     guide = Guide.at(model, quantity, row_prices, is_optimal=error < max(_GOOD_ENOUGH, accuracy))
     return replace(guide, is_rough=is_rough and not guide.is_optimal)
 

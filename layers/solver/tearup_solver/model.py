@@ -77,7 +77,7 @@ class Model:
         rows = self.by_row
         is_long = 2 * np.diff(rows.indptr) > np.bincount(self.owner)[self.row_owner]
         if np.bincount(self.row_owner, is_long).max(initial=0) < _FEWEST_DENSE:  # spares a pass over every cell
-            return np.zeros_like(is_long)
+            return np.zeros(len(is_long), dtype=np.bool_)
         owners = self.owner[rows.indices]
         owner, last_owner = (extreme.reduceat(owners, rows.indptr[:-1]) for extreme in (np.minimum, np.maximum))
         covers = (owner == last_owner) & is_long
@@ -139,7 +139,7 @@ class Model:
     @cached_property
     def row_owner(self) -> Integers:
         """That of its first leg."""
-        return self.owner[self.by_row.indices[self.by_row.indptr[:-1]]]
+        return np.asarray(self.owner[self.by_row.indices[self.by_row.indptr[:-1]]])
 
     @cached_property
     def uses(self) -> Columns:

@@ -19,7 +19,7 @@ from tearup_solver.rounding import drawn_in, rounded
 _MARGIN, _MOST_MARGIN = 1.0, 0.25  # of a typical contract's use, and of the limit's width: it aims so far inside
 _LEAST_PLAY = 0.1  # of a typical contract's use, so that an equality does not outweigh every other limit
 _PRICE = 0.001  # of an average contract's benefit, where a limit missed by its play costs 1
-_TIGHTENING = 2.0
+_TIGHTENING, _MOST_TIGHTENING = 2.0, 256.0  # beyond that, a limit that cannot be met would break the rest
 _MOST_SWEEPS = 30
 _MOST_NARROW = 0.01  # of the limits
 _GRACE = 0.1  # seconds past the deadline, as to stop with limits broken can lose every trade
@@ -28,7 +28,8 @@ _WORK_PER_CELL = 5e-9
 
 def can_nudge(model: Model) -> bool:
     """Whether few limits are narrower than a contract, so that even an early step of a relaxation can be made valid."""
-    return bool((model.widths < model.typical_use).sum() <= _MOST_NARROW * len(model.minimum))
+    narrow = (model.widths < model.typical_use).sum()
+    return bool(narrow <= _MOST_NARROW * len(model.minimum) and not model.is_exacting.any())
 
 
 def nudged(model: Model, guide: Guide, deadline: Deadline) -> Guide:
@@ -37,12 +38,12 @@ def nudged(model: Model, guide: Guide, deadline: Deadline) -> Guide:
     quantity, bands = rounded(model, ideal), _bands(model)
     price, uses = _PRICE * guide.leg_prices / model.benefit_unit, cells_of(model.matrix)
     groups = [Movers(starts, model.side, model.capacity, ideal, price, uses) for starts in _starts_by_group(model)]
-    usage = model.by_row @ quantity
+    usage, heaviest = model.by_row @ quantity, _MOST_TIGHTENING * bands.weight
     for _ in range(_MOST_SWEEPS):
         is_broken = (usage < model.minimum) | (usage > model.maximum)
         if deadline.left < -_GRACE or not is_broken.any():
             break
-        bands.weight[is_broken] *= _TIGHTENING
+        bands.weight[is_broken & (bands.weight < heaviest)] *= _TIGHTENING
         for legs, rows in zip(groups, model.rows_by_group, strict=True):
             if is_broken[rows].any():
                 nudge_each_series(legs, bands, quantity, usage)

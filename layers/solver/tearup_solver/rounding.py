@@ -6,7 +6,8 @@ from tearup_solver.model import Model
 from tearup_solver.ordering import order_in_series
 from tearup_solver.problem import Floats, Integers
 
-_LEFT_OUTSIDE = 0.1  # of the limits: so few can be mended at less cost than drawing every leg in for them
+# Shares of the limits: so few can be mended at less cost than drawing every leg in for them.
+_OWN_LEFT_OUTSIDE, _SHARED_LEFT_OUTSIDE = 0.1, 0.05
 
 
 def rounded(model: Model, quantity: Floats) -> Integers:
@@ -28,7 +29,13 @@ def drawn_in(model: Model, quantity: Floats) -> Floats:
     totals = np.array([model.per_series(quantity * (model.side == way)) for way in (1, -1)])
     shares = np.divide(totals.min(axis=0), totals, out=np.zeros_like(totals), where=totals > 0)
     balanced = quantity * shares[(model.side < 0).astype(np.int64), model.series]
-    usage = model.by_row @ balanced
+    return np.asarray(balanced * share_that_fits(model, balanced))
+
+
+def share_that_fits(model: Model, quantity: Floats) -> float:
+    """Of every leg's quantity, at which nearly every limit is met."""
+    usage, is_shared = model.by_row @ quantity, model.home < 0
     allowed = np.clip(usage, model.minimum - model.typical_use, model.maximum + model.typical_use)
     fitting = np.divide(allowed, usage, out=np.ones_like(usage), where=allowed != usage)
-    return np.asarray(balanced * np.quantile(np.append(fitting, 1), _LEFT_OUTSIDE))
+    own = np.quantile(np.append(fitting[~is_shared], 1), _OWN_LEFT_OUTSIDE)
+    return float(min(own, np.quantile(np.append(fitting[is_shared], 1), _SHARED_LEFT_OUTSIDE)))
