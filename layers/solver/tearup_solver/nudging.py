@@ -22,7 +22,7 @@ _PRICE = 0.001  # of an average contract's benefit, where a limit missed by its 
 _TIGHTENING, _MOST_TIGHTENING = 2.0, 256.0  # beyond that, a limit that cannot be met would break the rest
 _MOST_SWEEPS = 30
 _MOST_NARROW = 0.01  # of the limits
-_GRACE = 0.1  # seconds past the deadline, as to stop with limits broken can lose every trade
+GRACE = 0.1  # seconds past the deadline, as to stop with limits broken can lose every trade
 _WORK_PER_CELL = 5e-9
 
 
@@ -41,7 +41,7 @@ def nudged(model: Model, guide: Guide, deadline: Deadline) -> Guide:
     usage, heaviest = model.by_row @ quantity, _MOST_TIGHTENING * bands.weight
     for _ in range(_MOST_SWEEPS):
         is_broken = (usage < model.minimum) | (usage > model.maximum)
-        if deadline.left < -_GRACE or not is_broken.any():
+        if deadline.left < -GRACE or not is_broken.any():
             break
         bands.weight[is_broken & (bands.weight < heaviest)] *= _TIGHTENING
         for legs, rows in zip(groups, model.rows_by_group, strict=True):

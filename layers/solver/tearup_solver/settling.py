@@ -8,7 +8,7 @@ from tearup_solver.crew import Crew
 from tearup_solver.deadline import Deadline
 from tearup_solver.guide import Guide
 from tearup_solver.model import Model
-from tearup_solver.nudging import nudged
+from tearup_solver.nudging import GRACE, nudged
 from tearup_solver.problem import Integers
 from tearup_solver.repair import Repair
 
@@ -20,7 +20,9 @@ def settled(model: Model, guide: Guide, crew: Crew, seed: int, deadline: Deadlin
     guide = nudged(model, guide, deadline)
     quantity = guide.quantity.astype(np.int64)
     if model.broken(quantity).any():
-        repair, mending = Repair(model, guide, crew, seed), deadline.share(_SHARE_TO_MEND)
+        repair = Repair(model, guide, crew, seed)
+        is_nearly_up = -GRACE < deadline.left < GRACE
+        mending = Deadline(deadline.left + GRACE) if is_nearly_up else deadline.share(_SHARE_TO_MEND)
         if repair.mend_groups(np.ones(len(model.legs_by_group), dtype=np.bool_), mending):
             repair.mend_shared(mending, patient=False)
         quantity = quantity if repair.defeated.any() else repair.quantity
