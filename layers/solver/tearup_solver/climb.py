@@ -13,7 +13,7 @@ from tearup_solver.guide import Guide, Relaxer, no_guide
 from tearup_solver.model import Model
 from tearup_solver.nudging import can_nudge
 from tearup_solver.pace import SHARE_TO_RELAX, Pace, haste
-from tearup_solver.problem import Flags, Relaxation, Stage
+from tearup_solver.problem import Flags, Integers, Relaxation, Stage
 from tearup_solver.repair import Repair
 from tearup_solver.retreat import retreat
 from tearup_solver.settling import settled
@@ -24,6 +24,8 @@ _SHARE_TO_DIVE = 0.95  # of the time left: the rest is for a retreat
 _SHARE_TO_MEND = 0.9
 _LEAST_TO_MEND = 0.7  # seconds, or a third of the dive's, where a walk could mend the shared limits instead
 _ROOMIER = 3.0  # times the cushions of a start that could not be brought within the shared limits
+_SHARE_TO_GO_NEARER, _REPAIRS_WORTH_TRYING, _MOST_FAILURES = 0.2, 8, 3
+_NEARER, _NEAREST = 0.6, 0.1  # of the room in the last guide, and in the first
 _TIME_WORTH_SHARING = 3.0  # times that spent: with less left, a merge would take most of it
 _SHARE_TO_LEAD = 0.15  # of the time left
 
@@ -35,6 +37,7 @@ class Climb:
         self._model, self._best, self._crew, self._quick = model, best, crew, quick
         self._random = np.random.default_rng(seed)
         self.guide, self.is_unfinished = no_guide(model), False
+        self._repair_seconds = np.inf
         self._defeated = np.zeros(len(model.minimum), dtype=np.bool_)
 
     def run(self, deadline: Deadline) -> None:
@@ -74,6 +77,8 @@ class Climb:
         is_ready = self._repair(repair, deadline)
         if self.guide.is_optimal and not deadline.passed:
             self._sharpen(relaxer, deadline)
+            if is_ready and not repair.defeated.any() and model.allows(repair.quantity):
+                repair.quantity = self._nearer(repair, deadline.share(_SHARE_TO_GO_NEARER))
         while is_ready and not deadline.passed:
             walk = Walk(model, repair.guide, repair.quantity, repair.held, self._crew, self._seed())
             defeated = self._anneal(walk, deadline)
@@ -91,6 +96,7 @@ class Climb:
         """Whether it gives a start for a walk, which can mend any shared limit that is not too exacting."""
         model = self._model
         self._best.enter(Stage.REPAIRING)
+        watch = Deadline(np.inf)
         while True:
             diving = deadline.share(_SHARE_TO_DIVE)
             is_ready = dive(repair, self._crew, self._seed(), diving)
@@ -109,6 +115,7 @@ class Climb:
             repair.give_way(defeated & model.is_exacting, deadline)
         self._best.offer(retreat(repair, deadline.share(0)) if defeated.any() else repair.quantity)
         self._blame()
+        self._repair_seconds = watch.spent
         return True
 
     def _sharpen(self, relaxer: Relaxer, deadline: Deadline) -> None:
@@ -117,6 +124,23 @@ class Climb:
         exact = relaxer.exact(deadline.share(0.5))
         if exact.is_optimal:
             self._follow(exact)
+
+    def _nearer(self, repair: Repair, deadline: Deadline) -> Integers:
+        """Repairs guides with ever less room, while that works, as a walk is slow to use up room in a dear limit."""
+        model, found = self._model, repair.quantity
+        if deadline.left < _REPAIRS_WORTH_TRYING * self._repair_seconds:
+            return found
+        self._best.enter(Stage.REPAIRING)
+        every_group, share, failures = np.ones(len(model.legs_by_group), dtype=np.bool_), _NEARER, 0
+        while share > _NEAREST and failures < _MOST_FAILURES and deadline.left > 2 * self._repair_seconds:
+            again = Repair(model, self.guide.towards(repair.guide, share), self._crew, self._seed())
+            is_valid = again.mend_groups(every_group, deadline) and not again.mend_shared(deadline, patient=True).any()
+            if is_valid and model.worth(again.quantity) > model.worth(found):
+                found, share = again.quantity, _NEARER * share
+                self._best.offer(found)
+            else:
+                failures += 1
+        return found
 
     def _anneal(self, walk: Walk, deadline: Deadline) -> Flags:
         """Returns the shared limits that defeated it, if it never came within them all."""

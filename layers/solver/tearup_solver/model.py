@@ -193,12 +193,6 @@ class Model:
     def per_series(self, values: NDArray[Any]) -> Floats:
         return np.bincount(self.series, values, len(self.net)).astype(np.float64)
 
-    def rank_in_series(self, values: Floats) -> Integers:
-        """Each leg's place among those of its series, from 0 for the least value."""
-        rank = np.empty(self.size, dtype=np.int64)
-        rank[np.lexsort((values, self.series))] = np.arange(self.size) - np.searchsorted(self.series, self.series)
-        return rank
-
     def broken(self, quantity: Integers) -> Flags:
         """The rows outside their limits. Those too near to tell in floats are summed exactly."""
         usage = self.by_row @ quantity
