@@ -6,6 +6,7 @@ import pytest
 from benchmarks.limit_kinds import with_kind
 from tearup.domain.audit import audit
 from tearup_solver import Legs, Limits, Problem
+from tearup_solver.model import ROUNDING
 from tearup_solver.presolve import presolve
 from tests.solver.markets import compress
 
@@ -36,7 +37,7 @@ def test_a_firm_can_gain_no_more_than_the_slack_of_all_together():
     minimum, maximum = limits_after_presolve(three_firms(MEASURE, [-0.125, -0.25, 0.0], [np.inf] * 3))
 
     assert minimum == [-0.125, -0.25, 0]
-    assert maximum == pytest.approx([0.375] * 3, rel=1e-15)
+    assert maximum == pytest.approx([0.375 * (1 + ROUNDING)] * 3, rel=1e-15)
     assert min(maximum) >= 0.375
 
 

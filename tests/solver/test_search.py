@@ -74,7 +74,7 @@ def test_one_firm_cannot_spoil_the_day(market, times):
 
 
 def test_with_no_relaxation_at_all_the_walk_climbs_from_no_trades(market, monkeypatch):
-    def fail(relaxer, *_):
+    def fail(relaxer, *_, **__):
         clock.charge(0.01)
         return guide.no_guide(relaxer._model)
 

@@ -5,7 +5,7 @@ import numpy as np
 from tearup_solver.model import Model
 from tearup_solver.problem import Flags, Floats, Integers
 
-_MUCH = 0.05  # of the gap
+_MUCH, _MOST = 0.05, 0.2  # of the gap: for one owner, and for all. Each also costs its contras their trades
 _MOST_KEPT = 0.5  # of the relaxation's benefit in a limit's legs: if later stages won back more, it is not to blame
 
 
@@ -16,5 +16,11 @@ def blamed(model: Model, defeated: Flags, relaxed: Floats, quantity: Integers) -
     hoped, kept = is_in @ (model.benefit * relaxed), is_in @ (model.benefit * quantity)
     lost = (hoped - kept) * (kept < _MOST_KEPT * hoped)
     of_owner = np.bincount(model.row_owner[rows], lost, model.owner.max() + 1)
-    is_blamed = (lost > 0) & (of_owner[model.row_owner[rows]] > _MUCH * (model.worth(relaxed) - model.worth(quantity)))
+    gap = model.worth(relaxed) - model.worth(quantity)
+    if (
+        model.worth((relaxed - quantity) * (np.bincount(is_in[lost > 0].indices, minlength=model.size) > 0))
+        < _MOST * gap
+    ):
+        return ()
+    is_blamed = (lost > 0) & (of_owner[model.row_owner[rows]] > _MUCH * gap)
     return tuple(model.source_row[rows[is_blamed][np.argsort(-lost[is_blamed], kind="stable")]].tolist())

@@ -14,6 +14,7 @@ from tearup_solver.model import Model
 from tearup_solver.nudging import can_nudge
 from tearup_solver.pace import SHARE_TO_RELAX, Pace, haste
 from tearup_solver.problem import Flags, Integers, Relaxation, Stage
+from tearup_solver.reopening import reopened
 from tearup_solver.repair import Repair
 from tearup_solver.retreat import retreat
 from tearup_solver.settling import settled
@@ -21,7 +22,7 @@ from tearup_solver.walk import Walk
 from tearup_solver.waves import Waves
 
 _SHARE_TO_DIVE = 0.95  # of the time left: the rest is for a retreat
-_SHARE_TO_MEND = 0.9
+_SHARE_TO_MEND, _SHARE_TO_REOPEN = 0.9, 0.1
 _LEAST_TO_MEND = 0.7  # seconds, or a third of the dive's, where a walk could mend the shared limits instead
 _ROOMIER = 3.0  # times the cushions of a start that could not be brought within the shared limits
 _SHARE_TO_GO_NEARER, _REPAIRS_WORTH_TRYING, _MOST_FAILURES = 0.2, 8, 3
@@ -114,6 +115,10 @@ class Climb:
                 break
             repair.give_way(defeated & model.is_exacting, deadline)
         self._best.offer(retreat(repair, deadline.share(0)) if defeated.any() else repair.quantity)
+        if repair.defeated.any() and not defeated.any():
+            until = deadline.share(_SHARE_TO_REOPEN)
+            repair.quantity = reopened(model, repair.quantity, repair.defeated, self._seed(), until)
+            self._best.offer(repair.quantity)
         self._blame()
         self._repair_seconds = watch.spent
         return True

@@ -9,7 +9,7 @@ from math import fsum
 
 import numpy as np
 
-from tearup_solver.model import Model
+from tearup_solver.model import ROUNDING, Model
 from tearup_solver.problem import Floats, Integers
 
 _LOPSIDED = 100  # times as much room on one side of zero as on the other
@@ -25,7 +25,7 @@ def with_implied_limits(model: Model) -> Model:
     for row in np.flatnonzero(is_open).tolist():
         weights = _summing_to_zero(model, row, way * is_open) if is_open[row] else {}
         rows, sizes = np.array(list(weights), dtype=np.int64), np.abs(list(weights.values()))
-        most = np.nextafter(fsum(sizes * narrow[rows]), np.inf) / sizes * narrow[rows].any()
+        most = (1 + ROUNDING) * fsum(sizes * np.maximum(narrow[rows], 0)) / sizes  # `ranges` are sums in floats
         maximum[rows] = np.where(way[rows] > 0, np.minimum(maximum[rows], most), maximum[rows])
         minimum[rows] = np.where(way[rows] < 0, np.maximum(minimum[rows], -most), minimum[rows])
         is_open[rows] = False

@@ -24,7 +24,7 @@ def land(walk: Walk, stepper: Stepper, random: np.random.Generator, deadline: De
         defeated = model.broken(quantity)
         if defeated.any() and not deadline.passed:
             ideal, seed = quantity.astype(np.float64), int(random.integers(2**62))
-            mender = Mender(model, walk.guide, quantity, ideal, model.capacity * ~walk.held, seed)
+            mender = Mender(model, walk.guide, quantity, ideal, model.capacity * (~walk.held | (quantity > 0)), seed)
             defeated = mender.mend_shared(groups, deadline, patient=False)
         if not defeated.any():
             walk.go_to(quantity)

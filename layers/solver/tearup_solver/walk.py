@@ -35,9 +35,7 @@ class Walk:
         self._crew = crew
         self._random = np.random.default_rng(seed)
         self._mixer = columns.Mixer(model.size, model.size + len(model.minimum))
-        # Legs that meet an exacting limit stay. If none trades, a mix of legs with equal values may yet be found.
-        is_met = model.is_exacting & (model.home >= 0) & (model.magnitudes @ start > 0)
-        self._can_move = ~held & ~model.legs_in(is_met)
+        self._can_move = ~held & ~model.legs_in(model.is_exacting & (model.home >= 0))
         self.heat, self.daring, self.penalty = np.ones(len(model.legs_by_group)), 1.0, Penalty(model)
         self.follow(guide)
         self.usage = model.usage(self.quantity)
