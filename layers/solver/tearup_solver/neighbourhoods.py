@@ -87,7 +87,7 @@ class Neighbourhoods:
         model = self._model
         can_help = model.legs_in(np.bincount(broken, minlength=len(model.minimum)) > 0)[own]
         freedom, sizes = (np.bincount(model.group[own], values * can_help) for values in (self.freedom[own], 1))
-        return np.sort(_draw(freedom**2.0, count, sizes / _ENOUGH, random))
+        return np.sort(_draw(freedom.astype(np.float64) ** 2, count, sizes / _ENOUGH, random))
 
     def _contras(
         self, own: Integers, legs: Integers, rows: Integers, among: Flags, count: int, random: np.random.Generator
