@@ -1,6 +1,7 @@
 """Made-up delta-flat firms that set nothing, through `prepare` and `cme compress`, judged by QuantLib."""
 
 import numpy as np
+import pytest
 
 from tests.desk.example import table
 from tests.venues.cme.files import DAY
@@ -9,6 +10,7 @@ from tests.venues.cme.recompute import check_results, contracts_of, rows_of, wor
 _ONE_FUTURE = 2275 * 50
 
 
+@pytest.mark.slow
 def test_a_firm_that_sets_nothing_only_closes_and_stays_hedged_with_little_at_stake(desk, tearup):
     tearup(f"cme sample sample --date {DAY}")
     (market := desk / "market").mkdir()
@@ -21,7 +23,7 @@ def test_a_firm_that_sets_nothing_only_closes_and_stays_hedged_with_little_at_st
         (desk / "book.csv").write_bytes(table("Product,Period,Right,Strike,Qty", *rows))
         ids = f"--firm-id {firm} --account A1 --out market/firms/{firm}"
         tearup(f"prepare book.csv --venue cme --quotes market/settlements.csv --date {DAY} {ids}")
-    tearup(f"cme compress market --date {DAY} --out out --seed 1 --seconds 20 --gap 0.2")
+    tearup(f"cme compress market --date {DAY} --out out --seed 1 --work 20 --gap 0.01")
 
     assert check_results(market, desk / "out") > 50  # which holds each to closing, and its scanning risk from rising
     for firm in firms:

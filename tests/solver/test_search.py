@@ -52,6 +52,7 @@ def test_where_firms_may_open_a_bound_that_there_was_no_time_for_is_named_as_the
     assert hurried.shortfall is Shortfall.LOOSE_BOUND
 
 
+@pytest.mark.slow
 def test_limits_that_only_exact_offsets_can_meet_still_give_valid_trades(market):
     """These firms have the same Greeks and none may lose any, so every firm's must change by exactly zero."""
     books = with_kind(market[0], "one-way")

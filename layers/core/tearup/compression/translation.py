@@ -123,10 +123,8 @@ def short_of(bound: float, reached: float) -> float:
 def _shortfall(result: Result, gap: float, *, has_blame: bool) -> Shortfall | None:
     if gap > FAR and result.status is Status.INTERRUPTED:
         return Shortfall.INTERRUPTED
-    if gap > FAR and has_blame:
-        return Shortfall.TIGHT_LIMITS
     if gap > FAR and result.status is Status.STALLED:
-        return Shortfall.STALLED
+        return Shortfall.TIGHT_LIMITS if has_blame else Shortfall.STALLED
     if gap > FAR and result.status in (Status.OUT_OF_TIME, Status.SEARCHING):
         return Shortfall.OUT_OF_TIME if result.relaxation else Shortfall.UNRELAXED
     return None

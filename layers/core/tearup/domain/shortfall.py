@@ -43,8 +43,8 @@ _CAUSES = {
     Shortfall.INTERRUPTED: "The search was stopped while it was still gaining. Let it finish for a better proposal.",
     Shortfall.STALLED: "The search stopped gaining, so more time will not help, and it blames no firm's limit."
     " The bound allows fractions of contracts, so the best proposal may be well short of it.",
-    Shortfall.TIGHT_LIMITS: "Some limits are too tight for whole contracts to do what fractions could, and more time"
-    " will help little.",
+    Shortfall.TIGHT_LIMITS: "The search stopped gaining, so more time will not help. Some limits are too tight for"
+    " whole contracts to do what fractions could.",
     Shortfall.LOOSE_BOUND: "Most of the gap may be in the bound: the search came much nearer to its own, which is net"
     " of its charge for opening. If it used all its time, allow more for a closer bound, with {more_time}.",
 }
