@@ -16,10 +16,10 @@ from tearup_solver.neighbourhoods import Neighbourhoods, Requests
 from tearup_solver.problem import Flags, Floats, Integers
 
 _FIRST_HEAT, _HEAT_GROWTH = 0.7, 1.35  # average contracts, and after each try that makes no headway
-_MOST_TRIES, _MOST_IN_VAIN, _MOST_IN_VAIN_IF_PATIENT = 100, 14, 40
+_MOST_TRIES, _MOST_IN_VAIN, _MOST_IN_VAIN_IF_PATIENT = 200, 14, 40
 _MOST_HEAT = 40.0
-_HEADWAY = 0.9  # of the breach
-_MOST_FAILURES = 3  # of one owner in one group. Failing with every contra open counts double
+_HEADWAY = 0.98  # of the breach: each of many contras may have room for only a little
+_MOST_FAILURES, _MOST_IN_ALL = 3, 12  # of one owner in a group, and of all. With every contra open, one counts double
 
 
 class Mender:
@@ -79,7 +79,7 @@ class Mender:
             if failed is None:
                 break
             failures[failed] += 1 + was_first
-            if failures[failed] >= _MOST_FAILURES:
+            if failures[failed] >= _MOST_FAILURES or failures.sum() > _MOST_IN_ALL:
                 defeated.append(self._thinnest(rows[model.row_owner[rows] == failed]))
                 rows = rows[model.row_owner[rows] != failed]
             urgency[failed] = 2 * urgency.max() + 1

@@ -19,7 +19,7 @@ _SECOND_CHOICE = 0.7  # the appeal of a contra whose limits must hold too
 _WITHIN = ((0, False), (1, False), (2, False), (0, True), (1, False), (3, False), (1, True))
 _GROUPS, _CONTRAS = (1, 2, 1, 4, 2), (1, 2, 1, 1)
 _SPARES = (True, True, False)  # the shared limits that a contra is within, though its turn is still to come
-_PULLS = (np.inf, np.inf, np.inf, 5.0)
+_PULLS, _PULLS_WITHIN = (np.inf, np.inf, np.inf, 5.0), (1.5, 3.0, 1.5, np.inf)
 _TRIES_PER_DONE_CONTRA = 7
 _MORE_PAIRS = 20
 _ENOUGH, _TOO_MANY_BITS = 40, 6  # small owners need many groups and contras for so many legs, unless limits are thin
@@ -51,7 +51,7 @@ class Neighbourhoods:
             is_kept = self._contras(own, legs, rows, others & ~is_open, helpers, random)
             kept = rows[(is_kept | ~others)[row_owner]]
             is_soft = (model.row_owner[kept] == owner) & bool(helpers)
-            return Request(own, is_open + _SECOND_CHOICE * is_kept, kept, is_soft, heat)
+            return Request(own, is_open + _SECOND_CHOICE * is_kept, kept, is_soft, heat, _in_turn(_PULLS_WITHIN, tries))
 
         return request
 
