@@ -5,13 +5,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.generator.markets import PRESETS, write_market
 from benchmarks.limit_kinds import with_kind, with_zero_limits
 from tearup.compression.problem import anonymise
 from tearup.domain.audit import audit
 from tearup.domain.shortfall import explained
 from tearup.domain.submission import Limit
+from tearup.venues import CBOE
+from tearup.venues.cboe.market_folder import read_market
 from tearup_solver import Shares, solve
 from tearup_solver.presolve import presolve
+from tests.builders import TODAY
 from tests.solver.markets import compress, tightened
 
 FIRM = "FIRM02"
@@ -148,3 +152,16 @@ def test_scenarios_too_narrow_for_one_firm_are_blamed_and_the_others_still_trade
     assert audit(books, deep[1], proposal.traded_qty) == []
     assert len(proposal.trading_firms) >= len(books) - 1
     assert len({limit.firm for limit in proposal.blamed}) == 1
+
+
+@pytest.mark.slow
+def test_the_last_firm_shares_out_a_breach_of_many_widths(tmp_path):
+    """Fifteen firms pass their errors in strike buckets on, and no one contra has room for what the last is left."""
+    preset = replace(PRESETS["full"], grid=(3, 250))
+    write_market(tmp_path / "market", preset, preset.chain(), seed=1, tight=0.02)
+    market = read_market(tmp_path / "market", TODAY, CBOE)
+
+    proposal = compress(market.submissions, market.prices, work=15, seed=1, gap_target=0.01)
+
+    assert audit(market.submissions, market.prices, proposal.traded_qty) == []
+    assert proposal.gap <= 0.01

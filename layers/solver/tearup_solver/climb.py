@@ -119,7 +119,7 @@ class Climb:
             until = deadline.share(_SHARE_TO_REOPEN)
             repair.quantity = reopened(model, repair.quantity, repair.defeated, self._seed(), until)
             self._best.offer(repair.quantity)
-        self._blame()
+        self._blame(repair.quantity)
         self._repair_seconds = watch.spent
         return True
 
@@ -162,15 +162,16 @@ class Climb:
         if self.guide.is_optimal:
             aim = walk.guide
             self._best.relaxation = Relaxation(aim.quantity, aim.row_prices, aim.leg_prices, walk.held)
-        self._blame()
+        self._blame(max(walk.quantity, self._best.quantity, key=self._model.worth))
         return cooler.defeated & (not cooler.has_landed)
 
     def _follow(self, guide: Guide) -> None:
         self.guide = guide
         self._best.offer_bound(upper_bound(self._model, guide.row_prices))
 
-    def _blame(self) -> None:
-        self._best.blamed = blamed(self._model, self._defeated, self.guide.quantity, self._best.quantity)
+    def _blame(self, quantity: Integers) -> None:
+        """`quantity` may still break shared limits. Trades that were dropped for want of time blame nobody."""
+        self._best.blamed = blamed(self._model, self._defeated, self.guide.quantity, quantity)
 
     def _seed(self) -> int:
         return int(self._random.integers(2**62))

@@ -19,7 +19,7 @@ _FIRST_HEAT, _HEAT_GROWTH = 0.7, 1.35  # average contracts, and after each try t
 _MOST_TRIES, _MOST_IN_VAIN, _MOST_IN_VAIN_IF_PATIENT = 200, 14, 40
 _MOST_HEAT = 40.0
 _HEADWAY = 0.98  # of the breach: each of many contras may have room for only a little
-_MOST_FAILURES, _MOST_IN_ALL = 3, 12  # of one owner in a group, and of all. With every contra open, one counts double
+_MOST_FAILURES, _MOST_IN_ALL = 5, 12  # of one owner in a group, and of all. With every contra open, one counts double
 
 
 class Mender:

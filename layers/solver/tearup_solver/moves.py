@@ -21,6 +21,7 @@ from tearup_solver.reduction import short_mixes
 # Pairs to mix. More let legs stray that no mix brings back, and mixes cancel more finely only if there are more.
 # A limit needs fewer in each group, the more groups there are to mend it.
 _LEAST_PAIRS, _PER_ROW, _PER_BIT, _MOST_PAIRS = 40, 1.9, 3.0, 900
+_MOST_FOR_BITS = 60  # the time to reduce a thin lattice grows with the fourth power of its pairs
 _NEAR_BOUND = 1.4  # contracts: how far a leg on its bound is expected to stray if that costs nothing
 _INSIDE = 0.75  # of the way to its nearer bound: how much further a leg that is not on one may stray
 _JITTER = 0.1  # of each leg's play, so that one choice of moves differs from the last
@@ -50,8 +51,9 @@ class Group:
         self._capacity, self._can_move = model.capacity[self.legs], can_move[self.legs]
         self._series = model.series[self.legs] - model.series[self.legs.start]
         self._firsts = np.flatnonzero(np.diff(self._series, prepend=-1))
-        wanted = (_PER_ROW * binding[rows] + _PER_BIT * model.narrowness[rows]) / np.sqrt(model.sharers[rows])
-        self.pairs = min(_LEAST_PAIRS + int(wanted.sum()), _MOST_PAIRS)
+        share = 1 / np.sqrt(model.sharers[rows])
+        for_bits = min(_PER_BIT * (share * model.narrowness[rows]).sum(), _MOST_FOR_BITS)
+        self.pairs = min(_LEAST_PAIRS + int(_PER_ROW * (share * binding[rows]).sum() + for_bits), _MOST_PAIRS)
 
     def moves(
         self,

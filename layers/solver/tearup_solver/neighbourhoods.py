@@ -19,7 +19,7 @@ _SECOND_CHOICE = 0.7  # the appeal of a contra whose limits must hold too
 _WITHIN = ((0, False), (1, False), (2, False), (0, True), (1, False), (3, False), (1, True))
 _GROUPS, _CONTRAS = (1, 2, 1, 4, 2), (1, 2, 1, 1)
 _SPARES = (True, True, False)  # the shared limits that a contra is within, though its turn is still to come
-_PULLS, _PULLS_WITHIN = (np.inf, np.inf, np.inf, 5.0), (1.5, 3.0, 1.5, np.inf)
+_PULLS, _PULLS_WITHIN = (np.inf, np.inf, 2.0, 5.0), (1.5, 3.0, 1.5, np.inf)
 _TRIES_PER_DONE_CONTRA = 7
 _MORE_PAIRS = 20
 _ENOUGH, _TOO_MANY_BITS = 40, 6  # small owners need many groups and contras for so many legs, unless limits are thin
@@ -44,8 +44,10 @@ class Neighbourhoods:
         own, others = legs[model.owner[legs] == owner], np.arange(self.owners) != owner
         is_broken = np.bincount(row_owner, model.is_outside(rows, usage), self.owners) > 0
 
+        is_exacting = model.is_exacting[rows[row_owner == owner]].any()  # it needs all the pairs that it can get
+
         def request(tries: int, heat: float) -> Request:
-            helpers, opens_all = _in_turn(_WITHIN, tries)
+            helpers, opens_all = (0, True) if is_exacting and tries % 2 else _in_turn(_WITHIN, tries)
             is_open = others & ~is_done & (is_broken | opens_all)
             helpers = helpers or int(not is_open.any())
             is_kept = self._contras(own, legs, rows, others & ~is_open, helpers, random)

@@ -23,7 +23,7 @@ from tearup_solver.whitening import Whitening
 
 _STRAY = 0.4  # of the target's room in a limit: how far the usage may stray at no great cost
 _FAR = 60.0  # spreads: a limit with more room has no wall, unless it has been broken
-_WALL_PLAY = 2.0
+_WALL_PLAY, _LEAST_PLAY = 2.0, 0.02  # moves: a lattice any thinner takes long to reduce, and gives no move that is made
 _REPRICING = 0.04  # the share of the way that prices go in a step
 _TIGHTENING = 0.9  # of a wall's give, and of its owner's looseness, for each step that ends outside it
 _HARD = 1e-12  # a softness
@@ -71,12 +71,13 @@ class Penalty:
         else:
             room, spread = self._room(usage[self.rows]), self.whitening.spread
             walls = np.flatnonzero((room < _FAR * spread) | self._was_broken)
-            give = self._wall_give() + np.maximum(room, self._room(self._target)) + 1e-3 * spread
+            give = self._wall_give() + np.maximum(room, self._room(self._target)) + _LEAST_PLAY * spread
             self.axes = self._walls_alone(walls, _WALL_PLAY * give[walls])
         if self.whitening.is_measured and not self.is_hard:
             distances, self._strays, self._distance_owner = self.whitening.axes(_STRAY * self._room(self._target))
             terms = sparse.vstack([distances, self.axes.of_rows], format="csr")
-            self.axes = self.axes._replace(of_rows=terms, play=np.append(self._distance_give(), self.axes.play))
+            play = np.append(np.maximum(self._distance_give(), 10 * _LEAST_PLAY), self.axes.play)
+            self.axes = self.axes._replace(of_rows=terms, play=play)
         self.surcharges = np.zeros(len(self.axes.play))
 
     def terms(self, usage: Floats, temperature: float, lanes: int) -> Shared:
