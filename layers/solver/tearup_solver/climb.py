@@ -11,7 +11,7 @@ from tearup_solver.deadline import Deadline
 from tearup_solver.dive import dive
 from tearup_solver.guide import Guide, Relaxer, no_guide
 from tearup_solver.model import Model
-from tearup_solver.nudging import can_nudge
+from tearup_solver.nudging import can_nudge, nudged
 from tearup_solver.pace import SHARE_TO_RELAX, Pace, haste
 from tearup_solver.problem import Flags, Integers, Relaxation, Stage
 from tearup_solver.reopening import reopened
@@ -27,6 +27,7 @@ _LEAST_TO_MEND = 0.7  # seconds, or a third of the dive's, where a walk could me
 _ROOMIER = 3.0  # times the cushions of a start that could not be brought within the shared limits
 _SHARE_TO_GO_NEARER, _REPAIRS_WORTH_TRYING, _MOST_FAILURES = 0.2, 8, 3
 _NEARER, _NEAREST = 0.6, 0.1  # of the room in the last guide, and in the first
+_GOOD_FALLBACK = 0.02  # a gap
 _TIME_WORTH_SHARING = 3.0  # times that spent: with less left, a merge would take most of it
 _SHARE_TO_LEAD = 0.15  # of the time left
 
@@ -60,6 +61,8 @@ class Climb:
                     self._best.offer(quantity)
                     if deadline.passed and self._best.benefit:
                         return
+                elif can_nudge(model):  # so that there are trades to fall back on, whatever becomes of the rest
+                    self._best.offer(nudged(model, self.guide, deadline).quantity.astype(np.int64))
                 self._from_the_relaxation(relaxer, deadline)
                 return
         self._best.enter(Stage.REPAIRING)
@@ -158,7 +161,7 @@ class Climb:
             cooler.cool_once(deadline.share(_SHARE_TO_LEAD))
         self.is_unfinished = is_shared and cooler.has_landed
         if not self.is_unfinished:
-            cooler.cool_until_stalled(deadline)
+            cooler.cool_until_stalled(deadline, has_fallback=self._best.gap < _GOOD_FALLBACK)
         if self.guide.is_optimal:
             aim = walk.guide
             self._best.relaxation = Relaxation(aim.quantity, aim.row_prices, aim.leg_prices, walk.held)

@@ -56,13 +56,14 @@ class Cooler:
         self._begin(deadline)
         self._cool(deadline.left, deadline)
 
-    def cool_until_stalled(self, deadline: Deadline) -> None:
+    def cool_until_stalled(self, deadline: Deadline, *, has_fallback: bool = False) -> None:
         """Each cooling is longer than the last, unless that was in vain, when the other schedule gets a turn first.
 
         The one that no longer one could follow takes all the time left.
         """
         seconds, in_vain = self._begin(deadline), 0
-        self._land_soon(seconds, deadline)
+        if not has_fallback:
+            self._land_soon(seconds, deadline)
         while in_vain < _MOST_IN_VAIN and self._bound - self._most_worth > 1e-11 * abs(self._bound):
             if deadline.left < (1 + _LONGER / 2) * seconds:
                 self._cool(deadline.left, deadline)
