@@ -19,6 +19,7 @@ _MELTED = 1.7  # times the last gap: the gap at which the next cooling should st
 _LANDING_HEAT, _QUENCH_HEAT = 0.15, 0.1  # of the first
 # Room is hard to gain in a dear limit. If a move's use of it costs so many average contracts, it keeps all its cushion.
 _DEAR, _LEAST_CAUTION = 9.0, 0.12
+_DENSE_CAUTION = 0.8  # scores of like limits share one price among them, so none looks dear
 _SWEEPING_PER_CHOOSING, _MOST_LEVELS, _STEPS_PER_LEVEL = 3.0, 40, 10
 _FIRST_LEVELS, _LONGER, _SHORTEST = 6, 4.0, 0.2
 _PROGRESS, _MOST_IN_VAIN = 0.02, 4  # of the gap, which a longer cooling must close; and those in a row that may not
@@ -93,6 +94,7 @@ class Cooler:
             self._first_heat = float(np.clip(_HEAT_PER_COST * walk.measure(), _COOLEST, _HOTTEST))
             dearness = np.abs(self._exact.row_prices[rows]) * walk.penalty.whitening.spread / walk.model.benefit_unit
             self._caution = float(np.clip(np.quantile(np.append(dearness, 0), 0.9) / _DEAR, _LEAST_CAUTION, 1))
+            self._caution = max(self._caution, _DENSE_CAUTION * walk.model.dense.any())
             hardship = 1 if walk.model.is_exacting[rows].any() else max(self._caution, _MOST_TO_LAND)
             self._landing_seconds = _CHOICES_TO_LAND * stepper.choosing_seconds * hardship
         return max(_FIRST_LEVELS * (1 + _SWEEPING_PER_CHOOSING) * stepper.choosing_seconds, _SHORTEST)

@@ -1,17 +1,19 @@
 """The end of a cooling: brings a walk within the shared limits, and then uses up the room that is left in them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from tearup_solver.deadline import Deadline
 from tearup_solver.mend import Mender
+from tearup_solver.nudging import can_nudge, nudged
 from tearup_solver.problem import Flags, Floats
 from tearup_solver.stepper import Stepper
 from tearup_solver.walk import Walk
 
 _MOST_TRIES, _STEPS, _STEPS_PER_CHOICE = 4, 12, 10
-_DARING = 4.0
+_DARING, _SHARE_TO_MEND = 4.0, 0.8
 _QUENCH_STEPS, _COLDEST = 20, 0.05
 
 
@@ -25,7 +27,11 @@ def land(walk: Walk, stepper: Stepper, random: np.random.Generator, deadline: De
         if defeated.any() and not deadline.passed:
             ideal, seed = quantity.astype(np.float64), int(random.integers(2**62))
             mender = Mender(model, walk.guide, quantity, ideal, model.capacity * (~walk.held | (quantity > 0)), seed)
-            defeated = mender.mend_shared(groups, deadline, patient=False)
+            defeated = mender.mend_shared(groups, deadline.share(_SHARE_TO_MEND), patient=False)
+        if defeated.any() and can_nudge(model):  # it costs more than the lattice, but copes with scores of limits
+            guide = replace(walk.guide, quantity=walk.quantity.astype(np.float64), is_optimal=True)
+            quantity = nudged(model, guide, deadline).quantity.astype(np.int64)
+            defeated = defeated if model.broken(quantity).any() else np.zeros_like(defeated)
         if not defeated.any():
             walk.go_to(quantity)
         if not defeated.any() or deadline.passed:
