@@ -39,7 +39,12 @@ def test_a_terminal_sees_progress_and_a_pipe_sees_none(compress, capsys, monkeyp
 
 def test_ctrl_c_writes_the_best_proposal_so_far(compress, capsys, monkeypatch, tmp_path):
     usual, cool = signal.signal(signal.SIGINT, signal.default_int_handler), Cooler.cool_until_stalled
-    monkeypatch.setattr(Cooler, "cool_until_stalled", lambda *given: (signal.raise_signal(signal.SIGINT), cool(*given)))
+
+    def interrupted(*given, **options):
+        signal.raise_signal(signal.SIGINT)
+        cool(*given, **options)
+
+    monkeypatch.setattr(Cooler, "cool_until_stalled", interrupted)
 
     summary = compress("--gap 0")
 

@@ -87,6 +87,7 @@ def test_a_start_that_cannot_be_brought_within_the_shared_limits_is_followed_by_
         monkeypatch.setattr(climb.Climb, "_repair", repair)
         return walk.model.home < 0
 
+    monkeypatch.setattr(climb, "can_nudge", lambda _: False)  # or it would have good trades already
     monkeypatch.setattr(climb.Climb, "_repair", lambda *_: True)
     monkeypatch.setattr(climb.Climb, "_anneal", fail_to_land)
 

@@ -158,5 +158,5 @@ def test_a_search_that_is_stopped_returns_its_best_so_far(market):
     proposal = compress(*market, work=600, seed=1, gap_target=0, on_progress=stop_at_the_first_trades, stop=stop)
 
     first = next(progress for progress in seen if progress.benefit_cents)
-    assert (first.stage, first.benefit_cents) == ("repairing", proposal.benefit_cents)
+    assert (first.stage, first.benefit_cents) == ("relaxing", proposal.benefit_cents)
     assert audit(*market, proposal.traded_qty) == []
